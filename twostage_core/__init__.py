@@ -1,0 +1,49 @@
+"""Exact stock levels for a warehouse and a store under a fill-rate target (Kwon and Kim, 2006)."""
+
+from twostage_core.api import (
+    Levels,
+    Plan,
+    Stock,
+    base_stock,
+    evaluate,
+    fill_rate,
+    lower_bounds,
+    on_hand,
+    optimize,
+    single_fill_rate,
+    stage1_level,
+    textbook_fill_rate,
+    z_rule,
+)
+from twostage_core.chain import Chain
+from twostage_core.curve import Table, s_beta_curve, s_beta_table
+from twostage_core.errors import InputError, SolverError
+from twostage_core.paper import paper_steps
+from twostage_core.simulation import Simulation, simulate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Chain",
+    "InputError",
+    "Levels",
+    "Plan",
+    "Simulation",
+    "SolverError",
+    "Stock",
+    "Table",
+    "base_stock",
+    "evaluate",
+    "fill_rate",
+    "lower_bounds",
+    "on_hand",
+    "optimize",
+    "paper_steps",
+    "s_beta_curve",
+    "s_beta_table",
+    "simulate",
+    "single_fill_rate",
+    "stage1_level",
+    "textbook_fill_rate",
+    "z_rule",
+]

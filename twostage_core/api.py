@@ -1,0 +1,131 @@
+"""The model for programs. Arguments broadcast as in NumPy, and numbers in give floats out."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twostage_core import columns
+from twostage_core.arrays import Array, Numbers
+from twostage_core.chain import Chain, Columns, checked, position, shaped
+from twostage_core.errors import InputError
+
+
+class Levels(NamedTuple):
+    """Echelon levels: s2 covers store and warehouse together."""
+
+    s1: Numbers
+    s2: Numbers
+
+
+class Stock(NamedTuple):
+    on_hand1: Numbers
+    on_hand2: Numbers
+
+
+class Plan(NamedTuple):
+    """Echelon levels and what they achieve; the cost is per unit of time."""
+
+    s1: Numbers
+    s2: Numbers
+    fill_rate: Numbers
+    on_hand1: Numbers
+    on_hand2: Numbers
+    cost: Numbers
+
+
+def _run(model: Callable[[Columns], Array], chain: Mapping[str, Any], **arguments: Any) -> list[Numbers]:
+    shape, values = checked({**chain, **arguments})
+    return shaped(model(values), shape)
+
+
+def fill_rate(chain: Chain, s1: ArrayLike, s2: ArrayLike) -> Numbers:
+    """The share of demand served from the store's shelf.
+
+    >>> round(fill_rate(Chain(100, 20, 1, 1), s1=222.26, s2=330.94), 5)
+    0.94997
+    """
+    return _run(columns.outcome, vars(chain), s1=s1, s2=s2)[2]
+
+
+def on_hand(chain: Chain, s1: ArrayLike, s2: ArrayLike) -> Stock:
+    """The expected stock at each stage, just before its next delivery."""
+    return Stock(*_run(columns.outcome, vars(chain), s1=s1, s2=s2)[3:])
+
+
+def evaluate(chain: Chain, s1: ArrayLike, s2: ArrayLike, hold1: ArrayLike, hold2: ArrayLike) -> Plan:
+    """The fill rate, stock and cost of given levels."""
+    return Plan(*_run(columns.evaluate, vars(chain), s1=s1, s2=s2, hold1=hold1, hold2=hold2))
+
+
+def optimize(
+    chain: Chain, target: ArrayLike, hold1: ArrayLike, hold2: ArrayLike, step: ArrayLike | None = None
+) -> Plan:
+    """The cheapest levels that meet the target; with `step`, the cheapest multiples of it.
+
+    >>> round(optimize(Chain(100, 20, 1, 1), target=0.95, hold1=5, hold2=1).cost, 4)
+    127.5192
+    """
+    step = 0.0 if step is None else step
+    return Plan(*_run(columns.optimize, vars(chain), target=target, hold1=hold1, hold2=hold2, step=step))
+
+
+def lower_bounds(chain: Chain, target: ArrayLike) -> Levels:
+    """No pair of levels that meets the target has a lower s1, or a lower s2."""
+    return Levels(*_run(columns.lower_bounds, vars(chain), target=target))
+
+
+def stage1_level(chain: Chain, target: ArrayLike, s2: ArrayLike) -> Numbers:
+    """The least s1 that meets the target with this s2."""
+    shape, values = checked({**vars(chain), "target": target, "s2": s2})
+    s1 = columns.stage1_level(values)
+    if np.isnan(s1).any():
+        row = int(np.isnan(s1[0]).argmax())
+        least = shaped(columns.corner_level({name: column[[row]] for name, column in values.items()}), ())[0]
+        raise InputError(
+            f"s2 is {values['s2'][row]:.15g}: no s1 meets the target unless s2 is at least {least:.15g}"
+            + position(row, shape)
+        )
+    return shaped(s1, shape)[0]
+
+
+def z_rule(chain: Chain, target: ArrayLike) -> Levels:
+    """The common rule of thumb: each stage covers its own span with z = NORM.S.INV(target) sds."""
+    return Levels(*_run(columns.z_rule, vars(chain), target=target))
+
+
+def base_stock(
+    target: ArrayLike,
+    mean: ArrayLike,
+    sd: ArrayLike,
+    lead: ArrayLike,
+    dist: ArrayLike = "normal",
+    review: ArrayLike = 1,
+) -> Numbers:
+    """The least level with which one location meets the target."""
+    return _run(columns.base_stock, {}, target=target, mean=mean, sd=sd, lead=lead, dist=dist, review=review)[0]
+
+
+def single_fill_rate(
+    s: ArrayLike,
+    mean: ArrayLike,
+    sd: ArrayLike,
+    lead: ArrayLike,
+    dist: ArrayLike = "normal",
+    review: ArrayLike = 1,
+) -> Numbers:
+    """One location: 1 - (loss(s, lead + review) - loss(s, lead)) / (review mean)."""
+    return _run(columns.single_fill_rate, {}, s=s, mean=mean, sd=sd, lead=lead, dist=dist, review=review)[0]
+
+
+def textbook_fill_rate(
+    s: ArrayLike,
+    mean: ArrayLike,
+    sd: ArrayLike,
+    lead: ArrayLike,
+    dist: ArrayLike = "normal",
+    review: ArrayLike = 1,
+) -> Numbers:
+    """1 - loss(s, lead + review) / (review mean). It counts old backlog twice, and can be negative."""
+    return _run(columns.textbook_fill_rate, {}, s=s, mean=mean, sd=sd, lead=lead, dist=dist, review=review)[0]

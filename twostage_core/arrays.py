@@ -1,0 +1,14 @@
+"""Names for the array types that the core passes around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Index: TypeAlias = NDArray[np.intp]
+Rows: TypeAlias = Mask | Index | slice
+Names: TypeAlias = NDArray[np.str_]
+# A float where only numbers went in, else an array of the arguments' common shape.
+Numbers: TypeAlias = Any

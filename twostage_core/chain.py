@@ -1,0 +1,119 @@
+"""The chain as callers describe it, and its way to the solvers: checked, flattened, split by demand."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from twostage_core import demand
+from twostage_core.arrays import Array, Numbers
+from twostage_core.errors import UNSOLVED, InputError, SolverError
+from twostage_core.inputs import find_faults
+from twostage_core.system import System
+
+ROWS_AT_ONCE = 8192  # keeps the solvers' temporaries in cache, and memory flat
+Columns = Mapping[str, NDArray[Any]]
+Solver = Callable[..., Sequence[Array]]
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """supplier --lead2--> warehouse --lead1--> store --> customers.
+
+    `mean` and `sd` describe demand in one unit of time; lead times and `review` are in that unit.
+    Each field is a number or an array, and they broadcast.
+    """
+
+    mean: ArrayLike
+    sd: ArrayLike
+    lead1: ArrayLike
+    lead2: ArrayLike
+    dist: ArrayLike = "normal"
+    review: ArrayLike = 1.0
+
+    def __post_init__(self) -> None:
+        checked(vars(self))
+
+
+def position(row: int, shape: tuple[int, ...]) -> str:
+    if not shape:
+        return ""
+    index = tuple(int(i) for i in np.unravel_index(row, shape))
+    return f" (at position {index[0] if len(index) == 1 else index})"
+
+
+def _as_array(name: str, value: Any) -> NDArray[Any]:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError(f"{name} is not a number or a rectangular array of numbers") from None
+    if name == "dist":
+        array = array.astype(str)
+        known = str(array) in demand.NAMES if array.ndim == 0 else np.isin(array, demand.NAMES).all()
+        return array if known else np.asarray(np.char.lower(np.char.strip(array)))
+    if array.dtype.kind not in "fiu":
+        for row, item in enumerate(np.asarray(value, dtype=object).flat):
+            if item is not None and (
+                isinstance(item, bool | np.bool_ | str | complex) or not hasattr(item, "__float__")
+            ):
+                raise InputError(f"{name} is {item!r}: it must be a number{position(row, array.shape)}")
+    try:
+        return array.astype(float, copy=False)
+    except (OverflowError, TypeError):
+        raise InputError(f"{name} is not a number that fits in a float") from None
+
+
+def checked(arguments: Mapping[str, Any]) -> tuple[tuple[int, ...], Columns]:
+    """The arguments' common shape, and each as a flat column. Raises InputError for the first fault."""
+    arrays = {name: _as_array(name, value) for name, value in arguments.items()}
+    try:
+        shape = np.broadcast(*arrays.values()).shape
+    except ValueError:
+        sizes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise InputError(f"the arguments' shapes do not fit together: {sizes}") from None
+    columns = {
+        name: (array if array.shape == shape else np.broadcast_to(array, shape)).reshape(-1)
+        for name, array in arrays.items()
+    }
+    for row, name, message in find_faults(columns):
+        own_shape = arrays[name].shape
+        own_row = np.broadcast_to(np.arange(arrays[name].size).reshape(own_shape), shape).flat[row]
+        raise InputError(message + position(int(own_row), own_shape))
+    return shape, columns
+
+
+def solve_columns(solver: Solver, outputs: int, columns: Columns, *names: str) -> Array:
+    """Run `solver(system, *named columns)` on valid columns. A row that it fails on holds NaN."""
+    size = columns["mean"].size
+    results = np.empty((outputs, size))
+    # Overflow and 0/0 belong to branches that are not taken; a real failure comes out as NaN.
+    with np.errstate(all="ignore"):
+        for start in range(0, size, ROWS_AT_ONCE):
+            part = {name: column[start : start + ROWS_AT_ONCE] for name, column in columns.items()}
+            dist = demand.choose(part["dist"], part["mean"], part["sd"], part["review"])
+            for rows, kind in demand.split(dist, part["mean"], part["sd"]):
+                system = System.of(kind, part["lead1"][rows], part["lead2"][rows], part["review"][rows])
+                results[:, start + rows] = solver(system, *(part[name][rows] for name in names))
+    return results
+
+
+def shaped(results: Array, shape: tuple[int, ...]) -> list[Numbers]:
+    """Flat results in the caller's shape. Raises SolverError if any row failed."""
+    solved = np.isfinite(results)
+    if not solved.all():
+        raise SolverError(UNSOLVED + position(int(np.argmin(solved.all(axis=0))), shape))
+    return [result.reshape(shape) if shape else float(result[0]) for result in results]
+
+
+def one_sku(chain: Chain, **arguments: Any) -> Columns:
+    """Checked columns of one row, for the functions whose answer is a table."""
+    shape, columns = checked({**vars(chain), **arguments})
+    if columns["mean"].size != 1:
+        raise InputError(f"this takes one SKU at a time, but the arguments have the shape {shape}")
+    return columns
+
+
+def repeated(columns: Columns, times: int) -> Columns:
+    return {name: np.repeat(column, times) for name, column in columns.items()}

@@ -1,0 +1,98 @@
+"""The model on flat columns of valid inputs. A row without an answer holds NaN and stops no other.
+
+Cells and lists call this layer, having set their bad rows aside; `api` wraps it for programs.
+Each function returns one row of results for each output.
+"""
+
+import numpy as np
+from scipy.special import ndtri
+
+from twostage_core import demand, levels
+from twostage_core.arrays import Array
+from twostage_core.chain import Columns, solve_columns
+from twostage_core.optimum import optimum
+from twostage_core.system import System, across
+
+
+def outcome(columns: Columns) -> Array:
+    """s1, s2, the fill rate, and the stock at each stage."""
+    return solve_columns(System.outcome, 5, columns, "s1", "s2")
+
+
+def _with_cost(results: Array, columns: Columns) -> Array:
+    return np.vstack([results, columns["hold1"] * results[3] + columns["hold2"] * results[4]])
+
+
+def evaluate(columns: Columns) -> Array:
+    """As `outcome`, and the cost."""
+    return _with_cost(outcome(columns), columns)
+
+
+def optimize(columns: Columns) -> Array:
+    """As `evaluate`, at the best levels."""
+    return _with_cost(solve_columns(optimum, 5, columns, "target", "hold1", "hold2", "step"), columns)
+
+
+def lower_bounds(columns: Columns) -> Array:
+    def solver(system: System, target: Array) -> list[Array]:
+        return [levels.as_held(system.demand, level) for level in levels.bounds(system, system.allowance(target))]
+
+    return solve_columns(solver, 2, columns, "target")
+
+
+def stage1_level(columns: Columns) -> Array:
+    def solver(system: System, target: Array, s2: Array) -> list[Array]:
+        return [levels.s1_for_s2(system, system.allowance(target), s2)]
+
+    return solve_columns(solver, 1, columns, "target", "s2")
+
+
+def corner_level(columns: Columns) -> Array:
+    """The least s2 with which the target can be met."""
+
+    def solver(system: System, target: Array) -> list[Array]:
+        return [levels.as_held(system.demand, levels.corner(system, system.allowance(target)))]
+
+    return solve_columns(solver, 1, columns, "target")
+
+
+def _as_store(columns: Columns) -> Columns:
+    return {**columns, "lead1": columns["lead"], "lead2": np.zeros_like(columns["lead"])}
+
+
+def base_stock(columns: Columns) -> Array:
+    def solver(system: System, target: Array) -> list[Array]:
+        level = levels.one_location(system.demand, system.spans, system.allowance(target))
+        return [levels.as_held(system.demand, level)]
+
+    return solve_columns(solver, 1, _as_store(columns), "target")
+
+
+def single_fill_rate(columns: Columns) -> Array:
+    def solver(system: System, level: Array) -> list[Array]:
+        return [np.clip(system.served(across(system.demand.tail(level, system.spans).loss)), 0, 1)]
+
+    return solve_columns(solver, 1, _as_store(columns), "s")
+
+
+def textbook_fill_rate(columns: Columns) -> Array:
+    def solver(system: System, level: Array) -> list[Array]:
+        return [system.served(system.demand.tail(level, system.spans[0]).loss)]
+
+    return solve_columns(solver, 1, _as_store(columns), "s")
+
+
+def z_rule(columns: Columns, z: float | None = None) -> Array:
+    """s1 and s2 by the common rule: each stage covers its own span with z standard deviations."""
+    mean, score = columns["mean"], ndtri(columns["target"]) if z is None else z
+    sd = np.where(columns["dist"] == "poisson", np.sqrt(mean), columns["sd"]) * (mean > 0)
+    store, warehouse = (
+        np.maximum(span * mean + score * sd * np.sqrt(span), 0.0)
+        for span in (columns["lead1"] + columns["review"], columns["lead2"])
+    )
+    return np.array([store, store + warehouse])
+
+
+def resolved(columns: Columns) -> Columns:
+    """The same columns with "auto" replaced by the kind that it stands for."""
+    return {**columns, "dist": demand.choose(*(columns[name] for name in ("dist", "mean", "sd", "review")))}

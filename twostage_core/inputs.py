@@ -1,0 +1,259 @@
+"""Every input, said once: its name, its words for people, its range, and what is said when it is wrong."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twostage_core import demand
+from twostage_core.arrays import Array, Mask
+
+LARGEST = 1e15  # a spreadsheet keeps 15 digits
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    heading: str
+    unit: str
+    help: str
+    spellings: str = ""  # other column headings, between commas
+    default: float | str | None = None
+    low: float = 0.0
+    high: float = LARGEST
+    above_low: bool = False
+    whole: bool = False
+
+    def accepts(self, values: Array) -> Mask:
+        valid = ((values > self.low) if self.above_low else (values >= self.low)) & (values <= self.high)
+        return valid & (values == np.floor(values)) if self.whole else valid
+
+    def complaint(self, value: float) -> str:
+        """Why `value` is not accepted, and what would be."""
+        if np.isnan(value):
+            return f"{self.name} is missing: enter the {self.heading[0].lower()}{self.heading[1:]}"
+        if self.name == "target" and value == 1:
+            return "target is 1: no finite stock gives 100%, so use a target such as 99.9%"
+        if self.name == "target":
+            return f"target is {value:.15g}: it must be above 0 and below 1 (100%), such as 0.95"
+        if self.whole:
+            return f"{self.name} is {value:.15g}: use a whole number from {self.low:,.0f} to {self.high:,.0f}"
+        if value > self.high:
+            return f"{self.name} is {value:.15g}: it must be at most {self.high:g}"
+        found = f"negative ({value:.15g})" if value < 0 else "0"
+        return f"{self.name} is {found}: it must be {'above 0' if self.above_low else '0 or more'}"
+
+
+_ALL = (
+    Input(
+        "mean",
+        "Mean demand",
+        "units per period",
+        "Average demand in one period: a day, a week, as you choose.",
+        "demand, average, avg, average demand, demand mean, demand average, mean sales, average sales, sales, "
+        "forecast, usage, average usage, consumption, demand rate, mu, μ, 평균, 평균 수요, 수요",
+    ),
+    Input(
+        "sd",
+        "Standard deviation",
+        "units per period",
+        "How much demand varies in one period, as STDEV.S gives it.",
+        "std, sigma, σ, demand sd, sd demand, sd of demand, deviation, 표준편차, 수요 표준편차",
+    ),
+    Input(
+        "lead1",
+        "Store lead time",
+        "periods",
+        "Time from the warehouse to the store.",
+        "l1, lead time 1, lead time store, lead time to store, stage 1 lead time, warehouse to store lead time, "
+        "downstream lead time, retailer lead time, transfer lead time, transit time, 리드타임 1, 매장 리드타임",
+        high=1e6,
+    ),
+    Input(
+        "lead2",
+        "Warehouse lead time",
+        "periods",
+        "Time from the supplier to the warehouse.",
+        "l2, lead time 2, lead time warehouse, lead time to warehouse, stage 2 lead time, supplier lead time, "
+        "lead time supplier, supplier to warehouse lead time, upstream lead time, purchase lead time, "
+        "리드타임 2, 창고 리드타임",
+        high=1e6,
+    ),
+    Input(
+        "hold1",
+        "Store holding cost",
+        "per unit per period",
+        "Cost of keeping one unit at the store for one period.",
+        "h1, holding 1, holding cost 1, holding cost store, stage 1 holding cost, store holding, "
+        "retailer holding cost, 재고비용 1, 매장 재고비용",
+        above_low=True,
+    ),
+    Input(
+        "hold2",
+        "Warehouse holding cost",
+        "per unit per period",
+        "Cost of keeping one unit at the warehouse for one period.",
+        "h2, holding 2, holding cost 2, holding cost warehouse, stage 2 holding cost, warehouse holding, "
+        "재고비용 2, 창고 재고비용",
+        above_low=True,
+    ),
+    Input(
+        "target",
+        "Target fill rate",
+        "share of demand",
+        "Share of demand to serve from the shelf, such as 95%.",
+        "fill rate, fill rate target, service level, target service level, service level target, service target, "
+        "beta, β, 목표 충족률, 충족률, 서비스 수준",
+        above_low=True,
+        high=float(np.nextafter(1, 0)),
+    ),
+    Input(
+        "dist",
+        "Kind of demand",
+        "",
+        "normal (the default), gamma, poisson, negbin, or auto to have one chosen.",
+        "distribution, demand distribution, 분포",
+        default="normal",
+    ),
+    Input(
+        "review",
+        "Review period",
+        "periods",
+        "Time between orders; 1 if left out.",
+        "review interval, review time, order interval, order cycle, 검토 주기",
+        default=1.0,
+        above_low=True,
+        high=1e6,
+    ),
+    Input(
+        "step",
+        "Pack size",
+        "units",
+        "Makes both levels multiples of this: 1 for whole units, 12 for a case.",
+        "case size, case pack, order multiple, multiple, 포장 단위",
+        default=0.0,
+    ),
+    Input(
+        "current1",
+        "Store level today",
+        "units",
+        "The store's own order-up-to level today.",
+        "current level 1, current store level, store level, current store, store current level, store max",
+    ),
+    Input(
+        "current2",
+        "Warehouse level today",
+        "units",
+        "The warehouse's own order-up-to level today.",
+        "current level 2, current warehouse level, warehouse level, current warehouse, warehouse current level, "
+        "warehouse max",
+    ),
+    Input("s1", "Store level S1", "units", "The store's order-up-to level: its stock and what is on the way."),
+    Input("s2", "Chain level S2", "units", "The level of the whole chain: the store's plus the warehouse's own."),
+    Input("s", "Order-up-to level", "units", "The location's stock and what is on the way, after ordering."),
+    Input("lead", "Lead time", "periods", "Time from an order to its delivery.", high=1e6),
+    Input(
+        "hold1_values",
+        "Store holding costs",
+        "per unit per period",
+        "A row or column of store holding costs to compare.",
+        above_low=True,
+    ),
+    Input(
+        "points",
+        "Number of points",
+        "",
+        "How many points to return; 41 if left out.",
+        default=41,
+        low=3,
+        high=2000,
+        whole=True,
+    ),
+    Input(
+        "periods",
+        "Number of periods",
+        "",
+        "Review periods to simulate; 100,000 if left out.",
+        default=100_000,
+        low=100,
+        high=1e7,
+        whole=True,
+    ),
+    Input(
+        "seed",
+        "Random seed",
+        "",
+        "The same seed gives the same result; 0 if left out.",
+        default=0,
+        high=2**32 - 1,
+        whole=True,
+    ),
+    Input("history", "Demand history", "units", "One row for each SKU, with the oldest period on the left."),
+    Input(
+        "span",
+        "Span",
+        "periods",
+        "lead1 + lead2 + review: the time that the stock must cover; 1 if left out.",
+        default=1.0,
+        above_low=True,
+        high=1e6,
+    ),
+)
+INPUTS = {entry.name: entry for entry in _ALL}
+# What describes one SKU, in the order of flags and result columns.
+SKU_INPUTS = ("mean", "sd", "lead1", "lead2", "hold1", "hold2", "target", "dist", "review", "step")
+
+
+class Fault(NamedTuple):
+    row: int
+    name: str
+    message: str
+
+
+def find_faults(values: Mapping[str, NDArray[Any]]) -> Iterator[Fault]:
+    """Everything that is wrong in flat columns of inputs, one input after another."""
+    for name, column in values.items():
+        if name == "dist":
+            unknown = column != "normal"
+            if unknown.any():
+                for row in np.flatnonzero(unknown & ~np.isin(column, demand.NAMES)).tolist():
+                    yield Fault(row, name, f'dist is "{column[row]:.40}": use one of {", ".join(demand.NAMES)}')
+            continue
+        valid = INPUTS[name].accepts(column)
+        if not valid.all():
+            if name == "sd" and "dist" in values:
+                valid |= (values["dist"] == "poisson") & np.isnan(column)
+            for row in np.flatnonzero(~valid).tolist():
+                yield Fault(row, name, INPUTS[name].complaint(column[row]))
+    yield from _conflicts(values)
+
+
+def _conflicts(values: Mapping[str, NDArray[Any]]) -> Iterator[Fault]:
+    if "s1" in values and "s2" in values:
+        s1, s2 = values["s1"], values["s2"]
+        for row in np.flatnonzero((s1 > s2) & (s2 >= 0)).tolist():
+            yield Fault(
+                row,
+                "s2",
+                f"s1 ({s1[row]:g}) is above s2 ({s2[row]:g}): s2 is an echelon level, which covers store and "
+                f"warehouse together. If {s2[row]:g} is the warehouse's own level, use {s1[row] + s2[row]:g}",
+            )
+    if "dist" not in values or (values["dist"] == "normal").all():
+        return
+    dist, mean, sd = values["dist"], values["mean"], values["sd"]
+    with np.errstate(all="ignore"):
+        narrow = (dist == "negbin") & (sd > 0) & (sd * sd < mean * (1 - demand.POISSON_MARGIN))
+        counted = demand.is_count(demand.choose(dist, mean, sd, values["review"])) & (mean > 0)
+    for row in np.flatnonzero(narrow).tolist():
+        yield Fault(
+            row,
+            "sd",
+            f"sd is {sd[row]:g}: negbin needs at least the square root of the mean ({mean[row] ** 0.5:g}); "
+            "use poisson, gamma or auto",
+        )
+    if "step" in values:
+        step = values["step"]
+        for row in np.flatnonzero(counted & (step > np.floor(step))).tolist():
+            yield Fault(row, "step", f"step is {step[row]:g}: poisson and negbin count whole units, so must step")

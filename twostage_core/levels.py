@@ -1,0 +1,111 @@
+"""Levels that just meet a target: for one location, and along the curve S(beta).
+
+The curve is walked by the gap s2 - s1, the warehouse's own level. Unlike s1 or s2, the gap pins
+down a point well at both ends of the curve.
+"""
+
+import numpy as np
+
+from twostage_core.arrays import Array, Index, Mask
+from twostage_core.demand.base import Demand
+from twostage_core.roots import bisect, level_for
+from twostage_core.system import Outcome, System, across
+
+
+def round_up(level: Array, step: Array | float) -> Array:
+    """The next multiple of `step`; rounding noise does not push a multiple to the one above."""
+    return np.ceil(level * (1 - 1e-13) / step) * step
+
+
+def as_held(demand: Demand, level: Array) -> Array:
+    """Counts are held in whole units."""
+    return round_up(level, 1.0) if demand.whole else level
+
+
+def rough_level(demand: Demand, spans: Array, allowance: Array) -> Array:
+    """A start for the one-location level, from the shape of the normal loss function."""
+    spread = demand.sd * np.sqrt(spans[0])
+    depth = allowance / spread
+    score = np.where(depth > 0.4, 0.55 * np.exp(-2.2 * depth) / depth - depth, np.sqrt(-2 * np.log(depth) - 0.3) - 1.22)
+    level: Array = demand.mean * spans[0] + np.where(spread > 0, spread * score, -allowance)
+    return level
+
+
+def one_location(demand: Demand, spans: Array, allowance: Array) -> Array:
+    """The exact level for a location whose lead time and review give `spans`."""
+
+    def measure(rows: Index, level: Array) -> tuple[Array, Array]:
+        tail = demand.take(rows).tail(level, spans[:, rows])
+        return across(tail.loss), across(tail.above)
+
+    guess = rough_level(demand, spans, allowance)
+    return level_for(measure, allowance, guess, demand.reach(spans[0])[1], whole=demand.whole)
+
+
+def bounds(system: System, allowance: Array) -> tuple[Array, Array]:
+    """Theorem 2: the store alone with an endless warehouse, and the chain as one location."""
+    return (
+        one_location(system.demand, system.spans, allowance),
+        one_location(system.demand, system.spans + system.lead2, allowance),
+    )
+
+
+def rough_s1(system: System, gap: Array, lower1: Array, lower2: Array) -> Array:
+    """A point near the curve: it leaves s2 at its bound for small gaps, and s1 for large ones."""
+    span = system.lead2 * system.spans[0] / (system.lead2 + system.spans[0])
+    shifted = gap - (lower2 - lower1) + system.demand.mean * span
+    loss = system.demand.tail(np.maximum(shifted, 0.0), span).loss
+    s1: Array = np.minimum(lower1 + loss - np.minimum(shifted, 0.0), lower2)
+    return s1
+
+
+def curve_point(system: System, allowance: Array, gap: Array, guess: Array) -> tuple[Outcome, Array]:
+    """The point of the curve with this gap, and how fast the store's stock grows with s1 there."""
+    last = np.empty((6, gap.size))
+
+    def measure(rows: Index, s1: Array) -> tuple[Array, Array]:
+        at = system.take(rows).exposure(s1, s1 + gap[rows])
+        fall = (1 - at.warehouse.above) * at.store.above + at.upstream
+        last[:, rows] = s1, at.warehouse.loss, *at.backlog, *fall
+        return across(at.backlog), across(fall)
+
+    demand = system.demand
+    high = demand.reach(system.spans[0])[1] + np.maximum(demand.reach(system.lead2)[1] - gap, 0.0)
+    s1 = level_for(measure, allowance, guess, high, whole=demand.whole)
+    # The search ends so near the last level tried that the backlog is linear from there.
+    backlog = last[2:4] - last[4:6] * (s1 - last[0])
+    return system.outcome_from(s1, s1 + gap, backlog, last[1]), 1 - last[4]
+
+
+def s1_for_gap(system: System, allowance: Array, gap: Array, guess: Array) -> Array:
+    return curve_point(system, allowance, gap, guess)[0].s1
+
+
+def corner(system: System, allowance: Array) -> Array:
+    """The level s1 = s2 on the curve. Returns can put it a little above the lower bound."""
+    bound = one_location(system.demand, system.spans + system.lead2, allowance)
+    return np.maximum(s1_for_gap(system, allowance, np.zeros_like(bound), bound), bound)
+
+
+def s1_for_s2(system: System, allowance: Array, s2: Array) -> Array:
+    """The least s1 that meets the target with this s2, or NaN if none does."""
+    high = np.floor(s2) if system.demand.whole else s2
+    least = system.shortage(high, s2)
+    # An s2 copied from the corner may miss the target in its last digits.
+    feasible = least <= allowance + 1e-10 * system.review * system.demand.mean
+    allowed = np.maximum(allowance, least) * (1 + 1e-12)
+
+    def enough(s1: Array) -> Mask:
+        return system.shortage(s1, s2) <= allowed
+
+    low = np.full_like(s2, -1.0 if system.demand.whole else 0.0)
+    s1 = np.where(enough(np.zeros_like(s2)), 0.0, bisect(enough, low, high, whole=system.demand.whole))
+    return np.where(feasible, s1, np.nan)
+
+
+def gap_for_s1(system: System, allowance: Array, s1: Array) -> Array:
+    """The least gap that meets the target with an s1 above its bound."""
+    whole = system.demand.whole
+    high = np.ceil(system.demand.reach(system.lead2)[1]) if whole else system.demand.reach(system.lead2)[1]
+    low = np.full_like(s1, -1.0 if whole else 0.0)
+    return bisect(lambda gap: system.shortage(s1, s1 + gap) <= allowance, low, high, whole=whole)

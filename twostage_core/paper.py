@@ -1,0 +1,65 @@
+"""Steps 1 to 3 of Kwon and Kim (2006), kept so that their answer can be compared with the exact one.
+
+1. Start with s1 = s2 at the one-location level, and note the total stock.
+2. Raise s2 by one increment after another, until the cost rises.
+3. For each s2, take the s1 at which the total stock has grown by as much as s2 has.
+
+Step 3 rests on the paper's Theorem 3, which holds only while the backlog left after a delivery is
+the same all along the curve. With long lead times it is not, and the answer misses its target.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from twostage_core import levels
+from twostage_core.api import Plan
+from twostage_core.arrays import Array
+from twostage_core.chain import Chain, one_sku, shaped, solve_columns
+from twostage_core.errors import InputError
+from twostage_core.roots import bisect
+from twostage_core.system import Outcome, System
+
+STEPS_AT_ONCE = 2048
+MOST_STEPS = 500_000
+
+
+def _step3(system: System, s2: Array, stock: Array) -> Outcome:
+    def total(s1: Array) -> Array:
+        outcome = system.outcome(s1, s2)
+        return outcome.on_hand1 + outcome.on_hand2
+
+    return system.outcome(bisect(lambda s1: total(s1) <= stock, np.zeros_like(s2), s2), s2)
+
+
+def _search(system: System, target: Array, hold1: Array, hold2: Array, increment: float | None) -> list[Array]:
+    start = levels.bounds(system, system.allowance(target))[1]
+    best = system.outcome(start, start)
+    spread = system.demand.sd[0] * np.sqrt(system.lead2[0])
+    if spread == 0:
+        return list(best)
+    increment = increment or 10 ** np.floor(np.log10(spread / 2000))
+    stock, many = best.on_hand1 + best.on_hand2, system.take(np.zeros(STEPS_AT_ONCE, dtype=np.intp))
+    for done in range(0, MOST_STEPS, STEPS_AT_ONCE):
+        growth = increment * (done + 1 + np.arange(STEPS_AT_ONCE))
+        tried = Outcome(*np.hstack([best, _step3(many, start + growth, stock + growth)]))
+        rising = np.diff(tried.cost(hold1, hold2)) >= 0
+        best = Outcome(*np.array(tried)[:, [int(rising.argmax()) if rising.any() else -1]])
+        if rising.any():
+            return list(best)
+    raise InputError(f"increment is {increment:g}: the search needs more than {MOST_STEPS:,} steps of that size")
+
+
+def paper_steps(chain: Chain, target: float, hold1: float, hold2: float, increment: float | None = None) -> Plan:
+    """The paper's answer for one SKU, with the fill rate that it really gives.
+
+    The increment defaults to a power of ten that suits the demand: 0.01 in the paper's example.
+    """
+    sku = one_sku(chain, target=target, hold1=hold1, hold2=hold2)
+    if sku["dist"][0] != "normal":
+        raise InputError(f'dist is "{sku["dist"][0]}": the paper\'s steps are for normal demand only')
+    if increment is not None and not 0 < increment < np.inf:
+        raise InputError(f"increment is {increment:g}: it must be above 0")
+    rows = solve_columns(partial(_search, increment=increment), 5, sku, "target", "hold1", "hold2")
+    outcome = Outcome(*shaped(rows, ()))
+    return Plan(*outcome, float(outcome.cost(sku["hold1"], sku["hold2"])[0]))

@@ -1,0 +1,71 @@
+"""Bracketed searches for the least level that is enough, on whole arrays.
+
+SciPy's elementwise root finder takes neither slopes nor whole-number levels, and its set-up alone
+costs more than solving one SKU may.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from twostage_core.arrays import Array, Index, Mask
+
+MOST_STEPS = 200
+
+
+def level_for(
+    measure: Callable[[Index, Array], tuple[Array, Array]],
+    allowance: Array,
+    guess: Array,
+    high: Array,
+    *,
+    whole: bool,
+) -> Array:
+    """The level in [0, high] at which a falling shortage equals `allowance`, or NaN.
+
+    `measure(rows, level)` gives the shortage and how fast it falls. If `whole`, it is linear between
+    whole levels, and is only asked about those.
+    """
+    root = np.full(guess.shape, np.nan)
+    rows: Index = np.arange(guess.size)
+    low = np.zeros_like(guess)
+    high = np.ceil(high) if whole else high
+    level = np.minimum(np.maximum(guess, 0.0), high)
+    for _ in range(MOST_STEPS):
+        level = np.floor(level) if whole else level
+        shortage, fall = measure(rows, level)
+        short, miss, linear = (
+            shortage > allowance,
+            np.log(shortage / allowance),
+            (shortage - allowance) / fall,
+        )
+        low, high = np.where(short, level + (1 if whole else 1e-300), low), np.where(short, high, level)
+        arrived = ((linear >= 0) & (linear <= 1)) if whole else (np.abs(miss) < 1e-6)
+        arrived &= fall > 0
+        done = arrived | (high - low <= 4e-16 * high)
+        # A bracket that closed on its upper end never held the root.
+        found = np.where(arrived, level + linear, np.where(short & (miss > 1e-3), np.nan, high))
+        root[rows[done]] = np.maximum(found[done], 0.0)
+        # Tails fall about exponentially, so far from the root the logarithm is the straighter line.
+        step = np.where(np.abs(miss) < 0.05, linear, miss * shortage / fall)
+        level = level + step
+        inside = (level < high) & ((level >= low - 1) if whole else (level > low)) & (fall > 0)
+        # Before halving towards 0, ask whether 0 is enough.
+        level = np.maximum(np.where(inside, level, np.where(low == 0, 0.0, (low + high) / 2)), low)
+        if done.all():
+            break
+        if done.any():
+            rows = rows[~done]
+            level, low, high, allowance = (v[~done] for v in (level, low, high, allowance))
+    return root
+
+
+def bisect(enough: Callable[[Array], Mask], low: Array, high: Array, *, whole: bool = False) -> Array:
+    """The least level in (low, high] that is enough, given that `high` is."""
+    for _ in range(54):
+        middle = np.ceil((low + high) / 2) if whole else (low + high) / 2
+        if (middle >= high).all():
+            break
+        passes = enough(np.minimum(middle, high))
+        low, high = np.where(passes, low, middle), np.where(passes, np.minimum(middle, high), high)
+    return high

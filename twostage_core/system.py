@@ -1,0 +1,80 @@
+"""A flat batch of chains with one kind of demand, and what given levels achieve in it.
+
+With e = lead1 + review and s = lead1, and B(t) as in `demand.base`:
+
+    shortage in a review period = B(e) - B(s)         fill rate = 1 - shortage / (review mean)
+    on hand at stage 2 = E[(s2 - s1 - D(lead2))+]     on hand in all = s2 - (lead2 + e) mean + B(e)
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from twostage_core.arrays import Array, Rows
+from twostage_core.demand.base import Demand, Exposure
+
+
+class Outcome(NamedTuple):
+    s1: Array
+    s2: Array
+    fill_rate: Array
+    on_hand1: Array
+    on_hand2: Array
+
+    def cost(self, hold1: Array, hold2: Array) -> Array:
+        return hold1 * self.on_hand1 + hold2 * self.on_hand2
+
+
+def across(pair: Array) -> Array:
+    """The change over a review period in something given for both of `System.spans`."""
+    change: Array = pair[0] - pair[1]
+    return change
+
+
+@dataclass(frozen=True)
+class System:
+    demand: Demand
+    spans: Array  # two rows: lead1 + review, and lead1
+    lead2: Array
+    review: Array
+
+    @classmethod
+    def of(cls, demand: Demand, lead1: Array, lead2: Array, review: Array) -> "System":
+        return cls(demand, np.array([lead1 + review, lead1]), lead2, review)
+
+    def take(self, rows: Rows) -> "System":
+        return System(self.demand.take(rows), self.spans[:, rows], self.lead2[rows], self.review[rows])
+
+    def allowance(self, target: Array) -> Array:
+        """The shortage in a review period at which the target is just met."""
+        return (1 - target) * self.review * self.demand.mean
+
+    def served(self, shortage: Array) -> Array:
+        asked = self.review * self.demand.mean
+        return np.where(asked > 0, 1 - shortage / asked, 1.0)
+
+    def exposure(self, s1: Array, s2: Array) -> Exposure:
+        return self.demand.exposure(s1, s2, self.lead2, self.spans)
+
+    def shortage(self, s1: Array, s2: Array) -> Array:
+        return across(self.exposure(s1, s2).backlog)
+
+    def outcome(self, s1: Array, s2: Array) -> Outcome:
+        exposure = self.exposure(s1, s2)
+        return self.outcome_from(s1, s2, exposure.backlog, exposure.warehouse.loss)
+
+    def outcome_from(self, s1: Array, s2: Array, backlog: Array, warehouse_loss: Array) -> Outcome:
+        mean = self.demand.mean
+        on_hand1 = s1 - warehouse_loss - mean * self.spans[0] + backlog[0]
+        on_hand2 = s2 - s1 - mean * self.lead2 + warehouse_loss
+        # Stock below the rounding error of the levels is none.
+        noise = 1e-15 * (s2 + mean * (self.lead2 + self.spans[0]))
+        fill_rate = np.minimum(np.maximum(self.served(across(backlog)), 0.0), 1.0)
+        return Outcome(
+            s1,
+            s2,
+            fill_rate,
+            np.where(on_hand1 < noise, 0.0, on_hand1),
+            np.where(on_hand2 < noise, 0.0, on_hand2),
+        )
