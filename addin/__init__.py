@@ -1,0 +1,1 @@
+"""The ways in: cell functions, Excel, Calc and the command line."""

@@ -55,3 +55,18 @@ def doubts(columns: Columns) -> list[Doubt]:
             serious=False,
         ),
     ]
+
+
+def outside_proven_range(columns: Columns) -> Mask:
+    """Rows beyond the range over which the solvers are tested: only there can one fail."""
+    mean, review, target = columns["mean"], columns["review"], columns["target"]
+    inside: Mask = (
+        (mean >= 1e-6)
+        & (mean <= 1e9)
+        & ~(columns["sd"] > 30 * mean * np.sqrt(review))
+        & (np.maximum(columns["lead1"], columns["lead2"]) <= 1000 * review)
+        & (target >= 0.5)
+        & (target <= 0.999999)
+        & (columns["hold1"] <= 1e6 * columns["hold2"])
+    )
+    return ~inside

@@ -204,6 +204,7 @@ _ALL = (
 INPUTS = {entry.name: entry for entry in _ALL}
 # What describes one SKU, in the order of flags and result columns.
 SKU_INPUTS = ("mean", "sd", "lead1", "lead2", "hold1", "hold2", "target", "dist", "review", "step")
+CURRENT_LEVELS = ("current1", "current2")
 
 
 class Fault(NamedTuple):
@@ -240,7 +241,7 @@ def _conflicts(values: Mapping[str, NDArray[Any]]) -> Iterator[Fault]:
                 f"s1 ({s1[row]:g}) is above s2 ({s2[row]:g}): s2 is an echelon level, which covers store and "
                 f"warehouse together. If {s2[row]:g} is the warehouse's own level, use {s1[row] + s2[row]:g}",
             )
-    if "dist" not in values or (values["dist"] == "normal").all():
+    if not {"dist", "mean", "sd"} <= values.keys() or (values["dist"] == "normal").all():
         return
     dist, mean, sd = values["dist"], values["mean"], values["sd"]
     with np.errstate(all="ignore"):

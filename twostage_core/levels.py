@@ -105,7 +105,13 @@ def s1_for_s2(system: System, allowance: Array, s2: Array) -> Array:
 
 def gap_for_s1(system: System, allowance: Array, s1: Array) -> Array:
     """The least gap that meets the target with an s1 above its bound."""
-    whole = system.demand.whole
-    high = np.ceil(system.demand.reach(system.lead2)[1]) if whole else system.demand.reach(system.lead2)[1]
-    low = np.full_like(s1, -1.0 if whole else 0.0)
-    return bisect(lambda gap: system.shortage(s1, s1 + gap) <= allowance, low, high, whole=whole)
+
+    def measure(rows: Index, gap: Array) -> tuple[Array, Array]:
+        at = system.take(rows).exposure(s1[rows], s1[rows] + gap)
+        # Only the shortage that the warehouse causes falls with the gap, so only that is measured.
+        return across(at.backlog) - across(at.store.loss), across(at.upstream)
+
+    demand = system.demand
+    spare = np.maximum(allowance - across(demand.tail(s1, system.spans).loss), 1e-12 * allowance)
+    guess, high = demand.rough_quantile(np.full_like(s1, 3.0), system.lead2), demand.reach(system.lead2)[1]
+    return as_held(demand, np.fmin(level_for(measure, spare, guess, high, whole=demand.whole), high))

@@ -29,7 +29,7 @@ def _one(system: System, s1: float, s2: float, periods: float, seed: float) -> l
     lead1, lead2, review = system.spans[1, 0], system.lead2[0], system.review[0]
     warm_up = reviews_in(lead1 + lead2, review) + 1
     if warm_up > LONGEST_WARM_UP:
-        raise InputError(f"lead1 and lead2 span more than {LONGEST_WARM_UP:,} review periods: too long to simulate")
+        return [np.nan] * 4
     runs = min(MOST_RUNS, int(periods) // 4)
     length, random = -(-int(periods) // runs), np.random.default_rng(int(seed))
     levels = np.full(runs, s1), np.full(runs, s2)
@@ -66,4 +66,6 @@ def simulate(
 ) -> Simulation:
     """Move stock through both stages for `periods` review periods, after a warm-up."""
     shape, columns = checked({**vars(chain), "s1": s1, "s2": s2, "periods": periods, "seed": seed})
+    if ((columns["lead1"] + columns["lead2"]) / columns["review"] > LONGEST_WARM_UP - 1).any():
+        raise InputError(f"lead1 and lead2 span {LONGEST_WARM_UP:,} review periods or more: too long to simulate")
     return Simulation(*shaped(simulate_columns(columns), shape))

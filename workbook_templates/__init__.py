@@ -1,0 +1,1 @@
+"""Files: the template workbook, SKU lists and histories, and result sheets."""

@@ -59,7 +59,7 @@ def incomplete_beta(a: Array, b: Array, x: Array, rest: Array) -> Array:
     """I_x(a, b), given rest = 1 - x as well, since x alone loses its digits near 1."""
     a, b, x, rest = np.broadcast_arrays(a, b, x, rest)
     near_one = rest < 1e-3
-    chance: Array = betainc(a, b, np.where(near_one, 0.0, x))
+    chance = np.asarray(betainc(a, b, np.where(near_one, 0.0, x)), dtype=float)
     if near_one.any():
         chance[near_one] = betaincc(b[near_one], a[near_one], rest[near_one])
     return chance

@@ -1,0 +1,1 @@
+"""LibreOffice Calc: an extension inside Calc's own Python, and a worker in ours."""

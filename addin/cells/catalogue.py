@@ -1,0 +1,163 @@
+"""The one list of cell functions. Excel's wrappers, Calc's declarations and all help come from it.
+
+Workbooks hold these names and this order of arguments: a new argument goes last, and is optional.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from addin.cells import tables
+from addin.cells.per_sku import Arguments, Refusal, check_inputs, per_sku
+from twostage_core import InputError, SolverError, columns
+from twostage_core.inputs import INPUTS
+from twostage_core.simulation import simulate_columns
+from workbook_templates.template.contents import PAPER_EXAMPLE, Grid
+from workbook_templates.values import OUT_OF_RANGE
+
+_EXAMPLE: dict[str, float | list[float]] = {
+    **PAPER_EXAMPLE,
+    **{"s1": 222.24, "s2": 330.98, "s": 216.15, "lead": 1.0, "hold1_values": [1.0, 5.0, 10.0]},
+    "history": [3.0, 0.0, 5.0, 2.0, 0.0, 0.0, 7.0, 1.0, 4.0, 0.0, 2.0, 6.0],
+}
+
+
+def _as_grid(argument: object) -> Sequence[Sequence[object]]:
+    if not isinstance(argument, list | tuple):
+        return [[argument]]
+    return argument if argument and isinstance(argument[0], list | tuple) else [argument or [None]]
+
+
+@dataclass(frozen=True)
+class CellFunction:
+    name: str
+    arguments: tuple[str, ...]
+    summary: str
+    answer: Callable[[Arguments], Grid]
+
+    def __call__(self, *arguments: object) -> Grid:
+        """Each argument is a cell's value or rows of them; None is a blank, or an argument left out."""
+        given = [*arguments, *[None] * (len(self.arguments) - len(arguments))]
+        try:
+            return self.answer({name: _as_grid(value) for name, value in zip(self.arguments, given, strict=True)})
+        except Refusal as refusal:
+            return [[refusal.problem.error]]
+        except (InputError, SolverError):
+            return [[OUT_OF_RANGE]]
+
+    @property
+    def required(self) -> tuple[str, ...]:
+        return tuple(name for name in self.arguments if INPUTS[name].default is None)
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}({', '.join(name if name in self.required else f'[{name}]' for name in self.arguments)})"
+
+    @property
+    def example_arguments(self) -> list[float | list[float]]:
+        return [_EXAMPLE[name] for name in self.required]
+
+    @property
+    def example_formula(self) -> str:
+        texts = (
+            "{" + ",".join(f"{item:g}" for item in value) + "}" if isinstance(value, list) else f"{value:g}"
+            for value in self.example_arguments
+        )
+        return f"={self.name}({', '.join(texts)})"
+
+    @cached_property
+    def example_result(self) -> str:
+        result = self(*self.example_arguments)
+        if len(result) > 1:
+            return f"a table of {len(result)} rows and {len(result[0])} columns"
+        return ", ".join(cell if isinstance(cell, str) else f"{cell:.{4 if cell < 1 else 2}f}" for cell in result[0])
+
+
+def _define(name: str, arguments: str, summary: str, answer: Callable[[Arguments], Grid]) -> CellFunction:
+    return CellFunction(name, tuple(arguments.split()), summary, answer)
+
+
+_CHAIN = "mean sd lead1 lead2"
+_ALL = (
+    _define(
+        "OPTBASESTOCK",
+        f"target {_CHAIN} hold1 hold2 dist review step",
+        "The cheapest levels that meet the target: S1 for the store, S2 for store and warehouse together, "
+        "and their holding cost per period.",
+        per_sku(columns.optimize, 0, 1, 5),
+    ),
+    _define(
+        "FILLRATE",
+        f"s1 s2 {_CHAIN} dist review",
+        "The share of demand that these levels serve from the store's shelf.",
+        per_sku(columns.outcome, 2),
+    ),
+    _define(
+        "LOWERBOUNDS",
+        f"target {_CHAIN} dist review",
+        "The lowest S1, and the lowest S2, with which the target can be met at all.",
+        per_sku(columns.lower_bounds, 0, 1),
+    ),
+    _define(
+        "ONHAND",
+        f"s1 s2 {_CHAIN} dist review",
+        "The average stock at the store, and at the warehouse, just before a delivery.",
+        per_sku(columns.outcome, 3, 4),
+    ),
+    _define(
+        "HOLDINGCOST",
+        f"s1 s2 {_CHAIN} hold1 hold2 dist review",
+        "The holding cost per period of these levels.",
+        per_sku(columns.evaluate, 5),
+    ),
+    _define(
+        "STAGE1LEVEL",
+        f"target s2 {_CHAIN} dist review",
+        "The least S1 that meets the target with this S2, or #NUM! if S2 is too low for any.",
+        per_sku(columns.stage1_level, 0),
+    ),
+    _define(
+        "SBETATABLE",
+        f"target {_CHAIN} hold1_values hold2 dist review",
+        "A table, with headings, of the best levels for each store holding cost and the far end of the curve, "
+        "with their stock and costs.",
+        tables.table,
+    ),
+    _define(
+        "SBETACURVE",
+        f"target {_CHAIN} hold1 hold2 dist review points",
+        "Levels that just meet the target, for charts: S1, S2, stock at store, at warehouse and in all, and cost.",
+        tables.curve,
+    ),
+    _define(
+        "BASESTOCK",
+        "target mean sd lead dist review",
+        "The order-up-to level with which one location meets the target.",
+        per_sku(columns.base_stock, 0),
+    ),
+    _define(
+        "SINGLEFILLRATE",
+        "s mean sd lead dist review",
+        "The exact fill rate of one location.",
+        per_sku(columns.single_fill_rate, 0),
+    ),
+    _define(
+        "TEXTBOOKFILLRATE",
+        "s mean sd lead dist review",
+        "The usual approximation to one location's fill rate, for comparison. It is too low with long lead times.",
+        per_sku(columns.textbook_fill_rate, 0),
+    ),
+    _define(
+        "SIMFILLRATE",
+        f"s1 s2 {_CHAIN} dist review periods seed",
+        "A simulation of these levels: the fill rate, its 95% margin of error, and the stock at store and warehouse.",
+        per_sku(simulate_columns, 0, 1, 2, 3),
+    ),
+    _define(
+        "CHECKINPUTS",
+        f"target {_CHAIN} hold1 hold2 dist review step",
+        "OK, or a sentence that says what is wrong or doubtful in these inputs for OPTBASESTOCK.",
+        check_inputs,
+    ),
+)
+FUNCTIONS = {function.name: function for function in _ALL}

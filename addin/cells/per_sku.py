@@ -1,0 +1,109 @@
+"""Functions that take a column for any argument, and answer for each SKU."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from twostage_core import columns as model
+from twostage_core.advice import doubts, outside_proven_range
+from twostage_core.arrays import Array, Mask
+from twostage_core.chain import Columns
+from twostage_core.errors import UNSOLVED
+from workbook_templates.template.contents import Grid
+from workbook_templates.values import OUT_OF_RANGE, WRONG_KIND, Problem, Screened, read_input, screen
+
+Arguments: TypeAlias = Mapping[str, Sequence[Sequence[object]]]
+LONGEST_TEXT = 255  # Excel may turn a longer result into #VALUE!
+
+
+class Refusal(Exception):
+    """The call as a whole has no answer."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+
+def error_of(problems: Sequence[Problem]) -> str:
+    """An error among the inputs is passed on ahead of any of ours."""
+    return next((problem for problem in problems if problem.inherited), problems[0]).error
+
+
+@dataclass
+class Skus:
+    screened: Screened
+    empty: Mask  # rows whose column inputs are all blank
+    across: bool  # the SKUs lie along a row
+
+    def laid_out(self, rows: Grid) -> Grid:
+        for row in np.flatnonzero(self.empty).tolist():
+            rows[row] = [""] * len(rows[row])
+        return [list(line) for line in zip(*rows, strict=True)] if self.across else rows
+
+
+def read_skus(arguments: Arguments) -> Skus:
+    shapes = {name: (len(grid), len(grid[0])) for name, grid in arguments.items()}
+    ranges = {name: shape for name, shape in shapes.items() if shape != (1, 1)}
+    height, width = next(iter(ranges.values()), (1, 1))
+    if len(set(ranges.values())) > 1 or min(height, width) > 1:
+        sizes = ", ".join(f"{name} is {rows} by {columns}" for name, (rows, columns) in ranges.items())
+        raise Refusal(Problem("", f"ranges must be single columns of one length: {sizes}"))
+    readings = {name: read_input(name, [cell for row in grid for cell in row]) for name, grid in arguments.items()}
+    empty = np.all([readings[name].blank for name in ranges], axis=0) if ranges else np.zeros(1, dtype=bool)
+    return Skus(screen(readings, height * width, skip=empty), empty, across=width > 1)
+
+
+def per_sku(solve: Callable[[Columns], Array], *outputs: int) -> Callable[[Arguments], Grid]:
+    """A cell function that shows the chosen outputs of a function of the core."""
+
+    def answer(arguments: Arguments) -> Grid:
+        skus = read_skus(arguments)
+        good = skus.screened.good & ~skus.empty
+        results = np.zeros((good.size, len(outputs)))
+        if good.any():
+            results[good] = solve(skus.screened.take(good))[list(outputs)].T
+        rows: list[list[Any]] = results.tolist()
+        for row in np.flatnonzero(~np.isfinite(results).all(axis=1)).tolist():
+            rows[row] = [OUT_OF_RANGE] * len(outputs)
+        for row, problems in skus.screened.problems.items():
+            rows[row] = [error_of(problems)] * len(outputs)
+        return skus.laid_out(rows)
+
+    return answer
+
+
+def _sentence(messages: Sequence[str]) -> str:
+    """As many of the messages as a cell can take."""
+    text = f"{messages[0][: LONGEST_TEXT - 1]}."
+    for message in messages[1:]:
+        if len(longer := f"{text} Also, {message}.") <= LONGEST_TEXT:
+            text = longer
+    return text
+
+
+def check_inputs(arguments: Arguments) -> Grid:
+    try:
+        skus = read_skus(arguments)
+    except Refusal as refusal:
+        return [[_sentence([refusal.problem.message])]]
+    messages = {row: [problem.message for problem in problems] for row, problems in skus.screened.problems.items()}
+    rows = np.flatnonzero(skus.screened.good & ~skus.empty)
+    columns = skus.screened.take(rows)
+    risky = rows[outside_proven_range(columns)]
+    for row in risky[np.isnan(model.optimize(skus.screened.take(risky))[0])].tolist():
+        messages[row] = [UNSOLVED]
+    for doubt in doubts(columns):
+        for row in rows[doubt.rows].tolist():
+            messages.setdefault(row, []).append(doubt.message)
+    return skus.laid_out([[_sentence(messages[row]) if row in messages else "OK"] for row in range(skus.empty.size)])
+
+
+def read_one_sku(arguments: Arguments) -> dict[str, Any]:
+    """The inputs of a function whose answer is a table."""
+    skus = read_skus(arguments)
+    if skus.empty.size > 1:
+        raise Refusal(Problem("", "this function takes one SKU at a time", WRONG_KIND))
+    for problems in skus.screened.problems.values():
+        raise Refusal(problems[0]._replace(error=error_of(problems)))
+    return {name: column[0] for name, column in skus.screened.columns.items()}

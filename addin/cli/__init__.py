@@ -1,0 +1,52 @@
+"""The `twostage` command."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+INTERRUPTED = 130
+
+
+def run(arguments: Sequence[str] | None) -> int:
+    """Runs one command, and turns every failure into one line."""
+    from addin.cli.parser import NOTHING_DONE, UsageError, build_parser
+    from twostage_core import InputError, SolverError
+    from workbook_templates.errors import FileError
+
+    try:
+        options = build_parser().parse_args(arguments)
+        return int(options.command(options))
+    except (UsageError, InputError, SolverError, FileError) as error:
+        message = str(error)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        message = f"{error.filename or 'a file'}: {error.strerror or error}"
+    except MemoryError:
+        message = "the computer ran out of memory: split the file, or close other programs"
+    except Exception as error:
+        if os.environ.get("TWOSTAGE_DEBUG"):
+            raise
+        message = f"unexpected {type(error).__name__}: {error}. Set TWOSTAGE_DEBUG=1 for details, and report it"
+    print(f"twostage: {' '.join(message.splitlines())}", file=sys.stderr)
+    return NOTHING_DONE
+
+
+def main() -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    # Being asked to stop unwinds as Ctrl-C does, so no scratch file stays behind.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = run(None)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("twostage: stopped; no file was left half written", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

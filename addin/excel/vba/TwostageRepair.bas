@@ -1,0 +1,111 @@
+' Mends calls that point at someone else's copy of the add-in, or that Excel did not recognise.
+Option Explicit
+Option Private Module
+
+Private Const ADD_IN As String = "twostage.xlam"
+
+' The formula without any 'path\twostage.xlam'! or _xludf. before our functions. Quoted text is left alone.
+Public Function Repaired(ByVal formula As String) As String
+    Dim position As Long, closing As Long, piece As String, kept As String
+    position = 1
+    Do While position <= Len(formula)
+        piece = Mid$(formula, position, 1)
+        If piece = """" Or piece = "'" Then
+            closing = ClosingQuote(formula, position)
+            piece = Mid$(formula, position, closing - position + 1)
+        End If
+        position = position + Len(piece)
+        kept = kept & piece
+        If piece = "!" Or piece = "." Then
+            If StartsOurCall(Mid$(formula, position)) Then kept = WithoutQualifier(kept)
+        End If
+    Loop
+    Repaired = kept
+End Function
+
+Private Function ClosingQuote(ByVal formula As String, ByVal opening As Long) As Long
+    Dim mark As String, position As Long
+    mark = Mid$(formula, opening, 1)
+    position = InStr(opening + 1, formula, mark)
+    Do While position > 0
+        If Mid$(formula, position + 1, 1) <> mark Then Exit Do
+        position = InStr(position + 2, formula, mark)
+    Loop
+    If position = 0 Then position = Len(formula)
+    ClosingQuote = position
+End Function
+
+Private Function EndsWith(ByVal text As String, ByVal ending As String) As Boolean
+    EndsWith = LCase$(Right$(text, Len(ending))) = ending
+End Function
+
+Private Function WithoutQualifier(ByVal text As String) As String
+    Dim position As Long
+    WithoutQualifier = text
+    If EndsWith(text, "_xludf.") Then
+        WithoutQualifier = Left$(text, Len(text) - Len("_xludf."))
+    ElseIf EndsWith(text, ADD_IN & "!") Then
+        WithoutQualifier = Left$(text, Len(text) - Len(ADD_IN & "!"))
+    ElseIf EndsWith(text, ADD_IN & "'!") Then
+        ' Inside the path, an apostrophe is doubled.
+        position = InStrRev(text, "'", Len(text) - 2)
+        Do While Mid$(text, position - 1, 1) = "'"
+            position = InStrRev(text, "'", position - 2)
+        Loop
+        WithoutQualifier = Left$(text, position - 1)
+    End If
+End Function
+
+Private Function StartsOurCall(ByVal text As String) As Boolean
+    Dim known As Variant
+    For Each known In FunctionNames()
+        If UCase$(Left$(text, Len(known) + 1)) = known & "(" Then StartsOurCall = True
+    Next known
+End Function
+
+Private Function CallsUs(ByVal formula As String) As Boolean
+    Dim known As Variant
+    For Each known In FunctionNames()
+        If InStr(1, formula, known & "(", vbTextCompare) > 0 Then CallsUs = True
+    Next known
+End Function
+
+Public Sub RepairSheet(sheet As Object, mended As Long, refused As Long)
+    Dim formulas As Object, cell As Object
+    On Error Resume Next
+    Set formulas = sheet.UsedRange.SpecialCells(-4123)
+    On Error GoTo 0
+    If formulas Is Nothing Then Exit Sub
+    For Each cell In formulas.Cells
+        If CallsUs(cell.formula) Then RepairCell cell, mended, refused
+    Next cell
+End Sub
+
+' Every call is entered again, since IFERROR can hide a #NAME?.
+Private Sub RepairCell(cell As Object, mended As Long, refused As Long)
+    On Error GoTo locked
+    If Not cell.HasArray Then
+        Reenter cell
+    ElseIf cell.Address = cell.CurrentArray.Cells(1, 1).Address Then
+        cell.CurrentArray.FormulaArray = Repaired(cell.FormulaArray)
+    Else
+        Exit Sub
+    End If
+    mended = mended + 1
+    Exit Sub
+locked:
+    refused = refused + 1
+End Sub
+
+' Formula2 keeps a formula spilling. Excel 2016 and 2019 do not have it.
+Private Sub Reenter(cell As Object)
+    Dim spilling As String
+    On Error Resume Next
+    spilling = cell.Formula2
+    On Error GoTo 0
+    If spilling = "" Then
+        cell.formula = Repaired(cell.formula)
+    Else
+        cell.Formula2 = Repaired(spilling)
+    End If
+End Sub

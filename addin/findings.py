@@ -1,0 +1,32 @@
+"""What `install`, `uninstall` and `doctor` report, a line at a time."""
+
+from typing import NamedTuple
+
+# The paper's worked example, as arguments of OPTBASESTOCK, and its exact S1.
+PROBE = (0.95, 100.0, 20.0, 1.0, 1.0, 5.0, 1.0)
+PROBE_FORMULA = f"=OPTBASESTOCK({','.join(f'{value:g}' for value in PROBE)})"
+_PROBE_S1 = 222.2431
+
+
+class Finding(NamedTuple):
+    text: str
+    cure: str = ""  # given only if something is wrong
+    warning: bool = False  # wrong, but it may work all the same
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.cure) and not self.warning
+
+    def __str__(self) -> str:
+        if not self.cure:
+            return f"ok       {self.text}"
+        return f"{'warning' if self.warning else 'PROBLEM'}  {self.text}\n         Cure: {self.cure}"
+
+
+def check(holds: bool, good: str, bad: str, cure: str) -> Finding:
+    return Finding(good) if holds else Finding(bad, cure)
+
+
+def check_probe(who: str, answer: object, cure: str) -> Finding:
+    right = isinstance(answer, float) and abs(answer - _PROBE_S1) < 1e-4
+    return check(right, f"{who} computes the paper's example", f"{who} gave no right answer: {answer}", cure)

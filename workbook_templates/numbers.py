@@ -1,0 +1,84 @@
+"""Numbers as people write them: 1.250,50 €, 97,5 %, (12), 1'250."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+_CURRENCY = r"(?:US\$|R\$|[$€£¥₩₹₽₺원円]|USD|EUR|GBP|CHF|KRW|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|kr\.?|zł)"
+_NUMBER = re.compile(
+    rf"'?(?P<open>\()?\s*(?P<sign>[-+])?\s*{_CURRENCY}?\s*(?P<inner>-)?(?P<body>[0-9.,][0-9.,' ]*?)"
+    rf"(?P<power>e[-+]?[0-9]+)?\s*(?P<after>-)?\s*(?:(?P<percent>%)|{_CURRENCY})?\s*(?(open)\))",
+    re.IGNORECASE,
+)
+_WRITTEN_WITH = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other}' ][0-9]{{3}})+"
+        rf"|[1-9][0-9]?(?:[{other}][0-9]{{2}})+[{other}][0-9]{{3}})"  # India's 1,25,000
+        rf"(?:[{mark}][0-9]*)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_LOOKALIKES = str.maketrans("−–’", "--'")
+MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
+
+
+class NumberError(ValueError):
+    """The text is no number, or could be two. The message continues "mean is ..."."""
+
+
+def _parts(text: str) -> re.Match[str] | None:
+    return _NUMBER.fullmatch(unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).strip())
+
+
+def _readings(parts: re.Match[str] | None) -> dict[str, str]:
+    """The digits as Python writes them, under each decimal mark with which they make sense."""
+    if parts is None or not parts["body"].strip(".,' "):
+        return {}
+    body = parts["body"]
+    return {
+        mark: re.sub(rf"[^0-9{mark}]", "", body).replace(",", ".")
+        for mark, pattern in _WRITTEN_WITH.items()
+        if pattern.fullmatch(body) and not (parts["power"] and re.search(rf"[^0-9{mark}]", body))
+    }
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    decimal: str | None = None  # None: each number has to show its own mark
+    trust_point: bool = True  # without a known mark, whether 1.250 is one and a quarter
+    cure: str = "write it without a thousands mark"
+
+    def read(self, text: str) -> tuple[float, bool]:
+        """The number, and whether it had a percent sign."""
+        parts = _parts(text)
+        readings = _readings(parts)
+        if parts is None or not readings:
+            raise NumberError(f'not a number ("{text:.40}"): enter a number')
+        mark = self.decimal or next(iter(readings))
+        if mark not in readings:
+            raise NumberError(f'"{text:.40}", but the file has a {MARK_NAMES[mark]}: write it like the other numbers')
+        if not self.decimal and len(set(readings.values())) > 1:
+            if parts["percent"]:
+                mark = "," if "," in parts["body"] else "."
+            elif not (self.trust_point and "." in parts["body"]):
+                either = " or ".join(f"{float(digits):g}" for digits in readings.values())
+                raise NumberError(f'"{text:.40}", which could be {either}: {self.cure}')
+        negative = parts["open"] or parts["inner"] or parts["after"] or parts["sign"] == "-"
+        value = float(readings[mark] + (parts["power"] or ""))
+        return -value if negative else value, bool(parts["percent"])
+
+
+def decimal_mark(columns: Iterable[Sequence[object]]) -> str | None:
+    """The mark that the columns' text clearly uses, judged by the numbers that allow only one."""
+    votes: Counter[str] = Counter()
+    for cells in columns:
+        marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+        readings = (_readings(_parts(cell)) for cell in marked)
+        votes.update(islice((mark for found in readings if len(found) == 1 for mark in found), 500))
+    for mark, other in (".,", ",."):
+        if votes[mark] > 3 * votes[other]:
+            return mark
+    return None

@@ -1,0 +1,47 @@
+"""What a template is made from: the user's values, and the add-in's functions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, TypeAlias
+
+Grid: TypeAlias = list[list[float | str]]
+PAPER_EXAMPLE = {"mean": 100.0, "sd": 20.0, "lead1": 1.0, "lead2": 1.0, "hold1": 5.0, "hold2": 1.0, "target": 0.95}
+HOLD1_MULTIPLES = (1, 5, 10, 20, 100)
+
+
+class Function(Protocol):
+    """A cell function, as the add-in's catalogue has it."""
+
+    @property
+    def arguments(self) -> tuple[str, ...]: ...
+    @property
+    def signature(self) -> str: ...
+    @property
+    def summary(self) -> str: ...
+    @property
+    def example_formula(self) -> str: ...
+    @property
+    def example_result(self) -> str: ...
+    def __call__(self, *arguments: object) -> Grid: ...
+
+
+AddIn: TypeAlias = Mapping[str, Function]
+
+
+@dataclass(frozen=True)
+class SkuRows:
+    """A list for the SKUs sheet: cells by input name, and the list's other columns by heading."""
+
+    cells: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    others: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    spare: int = 200  # empty rows that the formulas cover
+
+    def __len__(self) -> int:
+        return len(self.cells.get("sku", ()))
+
+
+@dataclass(frozen=True)
+class Contents:
+    inputs: Mapping[str, object]  # by name, "sku" included; one that is left out stays blank
+    skus: SkuRows = field(default_factory=SkuRows)
+    period: str | None = None  # "week", if the unit of time is known

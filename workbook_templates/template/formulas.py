@@ -1,0 +1,85 @@
+"""Formulas that carry their values, and validation for the cells that feed them."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name
+
+from twostage_core import demand
+from twostage_core.inputs import INPUTS
+from workbook_templates.book import Format, Sheet, put
+from workbook_templates.template.contents import Grid
+from workbook_templates.values import CELL_ERRORS
+
+
+def guarded(reference: str) -> str:
+    """Calc passes a lone blank as 0 and fails a whole call on one error; as text, both reach Python."""
+    return f'IF(ISERROR({reference}),"#VALUE!",IF({reference}="","",{reference}))'
+
+
+def without_errors(result: Grid) -> Grid:
+    """The value of IFERROR(result, "")."""
+    return [["" if cell in CELL_ERRORS else cell for cell in row] for row in result]
+
+
+def blanks(rows: int, columns: int) -> Grid:
+    return [[""] * columns for _ in range(rows)]
+
+
+def put_formula(sheet: Sheet, row: int, column: int, formula: str, value: object, style: Format = None) -> None:
+    sheet.write_formula(row, column, formula, style, _stored(value))
+
+
+def put_array(sheet: Sheet, row: int, column: int, formula: str, values: Grid, style: Format = None) -> None:
+    """One formula over a block."""
+    last = row + len(values) - 1, column + len(values[0]) - 1
+    sheet.write_array_formula(row, column, *last, formula, style, _stored(values[0][0]))
+    for down, cells in enumerate(values, row):
+        for across, value in enumerate(cells, column):
+            if (down, across) != (row, column):
+                (sheet.write_string if value == "" else partial(put, sheet))(down, across, value, style)
+
+
+def put_shown_array(
+    sheet: Sheet, row: int, column: int, source: int, formula: str, values: Grid, styles: Sequence[Sequence[Format]]
+) -> None:
+    """An array formula in folded columns from `source` on, shown through plain references from `column` on.
+
+    Calc recalculates every array formula on opening, so without the add-in only plain ones keep their values.
+    `styles` has a row for each of the block's; its last serves the rest.
+    """
+    put_array(sheet, row, source, formula, values)
+    letters = [xl_col_to_name(source + across) for across in range(len(values[0]))]
+    for down, cells in enumerate(values):
+        for across, (value, style) in enumerate(zip(cells, styles[min(down, len(styles) - 1)], strict=True)):
+            put_formula(sheet, row + down, column + across, f"={letters[across]}{row + down + 1}", value, style)
+    sheet.set_column(source, source + len(letters) - 1, 12, None, {"level": 1, "hidden": True})
+
+
+class _EmptyText(str):
+    """XlsxWriter stores a result that equals "" as no value at all; this one is stored as empty text."""
+
+    __hash__ = str.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return False
+
+    def __ne__(self, other: object) -> bool:
+        return True
+
+
+def _stored(value: object) -> object:
+    return _EmptyText() if value == "" else value
+
+
+def validation(name: str) -> dict[str, Any]:
+    entry = INPUTS[name]
+    rule: dict[str, Any] = {"validate": "decimal", "criteria": ">" if entry.above_low else ">=", "value": 0}
+    wanted = f"a number {'above 0' if entry.above_low else 'of 0 or more'}"
+    if name == "dist":
+        rule, wanted = {"validate": "list", "source": list(demand.NAMES)}, f"one of {', '.join(demand.NAMES)}"
+    if name == "target":
+        rule = {"validate": "decimal", "criteria": "between", "minimum": 0.000001, "maximum": 0.999999999}
+        wanted = "a percentage below 100%, such as 95%"
+    return rule | {"error_title": entry.heading, "error_message": f"Enter {wanted}. {entry.help}"}
