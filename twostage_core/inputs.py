@@ -68,7 +68,7 @@ _ALL = (
         "periods",
         "Time from the warehouse to the store.",
         "l1, lead time 1, lead time store, lead time to store, stage 1 lead time, warehouse to store lead time, "
-        "downstream lead time, retailer lead time, transfer lead time, transit time, 리드타임 1, 매장 리드타임",
+        "transfer lead time, transit time, 리드타임 1, 매장 리드타임",
         high=1e6,
     ),
     Input(
@@ -77,7 +77,7 @@ _ALL = (
         "periods",
         "Time from the supplier to the warehouse.",
         "l2, lead time 2, lead time warehouse, lead time to warehouse, stage 2 lead time, supplier lead time, "
-        "lead time supplier, supplier to warehouse lead time, upstream lead time, purchase lead time, "
+        "lead time supplier, supplier to warehouse lead time, purchase lead time, "
         "리드타임 2, 창고 리드타임",
         high=1e6,
     ),
@@ -87,7 +87,7 @@ _ALL = (
         "per unit per period",
         "Cost of keeping one unit at the store for one period.",
         "h1, holding 1, holding cost 1, holding cost store, stage 1 holding cost, store holding, "
-        "retailer holding cost, 재고비용 1, 매장 재고비용",
+        "재고비용 1, 매장 재고비용",
         above_low=True,
     ),
     Input(

@@ -36,6 +36,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "answer": {"bold": True, "bg_color": "#E3F1E6"},
     "text": {"num_format": "@"},
     "amount": {"num_format": AMOUNT, "align": "right", "shrink": True},
+    "count": {"num_format": "#,##0", "align": "right"},
+    "change": {"num_format": "+0%;-0%;0%", "align": "right"},
     "percent": {"num_format": PERCENT, "align": "right"},
 }
 
@@ -63,13 +65,15 @@ class Book:
         sheet.set_footer("&L&A&RPage &P of &N")
         return sheet
 
-    def scatter(self, title: str, x_title: str, y_title: str, x_format: str = "General") -> Chart:
+    def scatter(
+        self, title: str, x_title: str, y_title: str, x_format: str = "General", x_max: float | None = None
+    ) -> Chart:
         chart = self.workbook.add_chart({"type": "scatter", "subtype": "straight"})
         font = {"size": 9, "bold": False, "color": GREY}
         axis = {"name_font": font, "num_font": font, "label_position": "low", "line": {"color": GREY}}
         grid = {"visible": True, "line": {"color": "#E6E8EB"}}
         chart.set_title({"name": title, "name_font": {"size": 11, "color": INK}})
-        chart.set_x_axis(axis | {"name": x_title, "num_format": x_format})
+        chart.set_x_axis(axis | {"name": x_title, "num_format": x_format, "max": x_max})
         chart.set_y_axis(axis | {"name": y_title, "major_gridlines": grid, "num_format": "General"})
         chart.set_legend({"position": "bottom", "font": {"size": 9}})
         chart.set_chartarea({"border": {"color": "#D5D9DE"}})

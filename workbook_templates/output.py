@@ -18,6 +18,12 @@ FORMAT_VERSION = 1
 FORMAT_KEY = "twostage_format"
 
 
+def check_format(stamp: str, path: Path) -> None:
+    """Refuse a file that a later release wrote, since it could be misread."""
+    if stamp.strip().isdecimal() and int(stamp) > FORMAT_VERSION:
+        raise FileError(f"{path.name} was written by a newer twostage (format {stamp}): upgrade twostage to read it")
+
+
 def _held_open(path: Path) -> FileError:
     return FileError(f"{path} is open in another program, or is read-only: close it, or choose another name")
 

@@ -36,6 +36,9 @@ class Problem(NamedTuple):
     message: str  # "cause: cure"
     error: str = WRONG_KIND  # what a cell shows for it
     inherited: bool = False  # the input was itself a cell error
+    # Set where the cause lies outside the row itself, as in a history: sheet, row and column, and the value.
+    place: tuple[str, int, str] | None = None
+    found: str = ""
 
 
 class _Refused(Exception):

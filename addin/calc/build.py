@@ -45,7 +45,9 @@ def _declaration(function: CellFunction) -> str:
     # Calc calls every argument optional, so the help says which are not.
     parameters = "".join(
         _node(
-            _identifier(name), DisplayName=name, Description=("Required. " if name in function.required else "") + INPUTS[name].help
+            _identifier(name),
+            DisplayName=name,
+            Description=("Required. " if name in function.required else "") + INPUTS[name].help,
         )
         for name in function.arguments
     )

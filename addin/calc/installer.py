@@ -24,6 +24,14 @@ REINSTALL = "close LibreOffice, and run: twostage install"
 PYTHON_SUPPORT = "on Linux, install LibreOffice's Python support (python3-uno or libreoffice-pyuno)"
 
 
+# A Linux distribution's LibreOffice takes the first python3 on the PATH for its own.
+OTHER_PYTHON = Finding(
+    "LibreOffice cannot run Python extensions when it is started from this terminal, whose PATH has another Python",
+    "start LibreOffice from the desktop, or leave the virtual environment first",
+    warning=True,
+)
+
+
 def find_soffice() -> Path | None:
     folders = [
         Path(os.environ.get("PROGRAMFILES", "C:/Program Files"), "LibreOffice", "program"),
@@ -42,10 +50,12 @@ def _default_profile() -> Path:
     return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config", "libreoffice", "4")
 
 
-def _run(*command: str | Path) -> subprocess.CompletedProcess[str]:
+def _run(*command: str | Path, search_path: str | None = None) -> subprocess.CompletedProcess[str]:
+    environment = None if search_path is None else {**os.environ, "PATH": search_path}
     try:
         return subprocess.run(
             command,
+            env=environment,
             capture_output=True,
             text=True,
             errors="replace",
@@ -102,6 +112,13 @@ class CalcInstaller:
         success = f"installed the extension in LibreOffice for {who}; it runs {sys.executable}"
         yield check(added.returncode == 0, success, failure, f"{PYTHON_SUPPORT}; then {REINSTALL}")
 
+        if (
+            sys.platform == "linux"
+            and self.soffice.is_relative_to("/usr")
+            and Path(shutil.which("python3") or "/").parent == Path(sys.executable).parent != Path("/usr/bin")
+        ):
+            yield OTHER_PYTHON
+
     def uninstall(self) -> Iterator[Finding]:
         if obstacles := list(self._open_now("twostage uninstall")):
             yield from obstacles
@@ -134,15 +151,19 @@ class CalcInstaller:
                 answer = error
         yield check_probe(f"the worker in {sys.executable}", answer, "install twostage into that Python again with pip")
         cure = f"its Python may have moved: {REINSTALL}. If that does not help, {PYTHON_SUPPORT}"
-        yield check_probe("Calc", self._ask_calc(), cure)
+        finding = check_probe("Calc", self._ask_calc(), cure)
+        if finding.failed and sys.platform == "linux":
+            finding = check_probe("Calc", self._ask_calc(os.defpath), cure)
+            yield from () if finding.failed else [OTHER_PYTHON]
+        yield finding
 
-    def _ask_calc(self) -> object:
+    def _ask_calc(self, search_path: str | None = None) -> object:
         with tempfile.TemporaryDirectory() as folder:
             with xlsxwriter.Workbook(Path(folder, "probe.xlsx")) as book:
                 # Calc always recalculates an array formula.
                 book.add_worksheet().write_array_formula("A1:C1", PROBE_FORMULA)
             convert = "--headless", "--norestore", "--convert-to", "ods", "--outdir", folder
-            _run(self.soffice, *self.options, *convert, Path(folder, "probe.xlsx"))
+            _run(self.soffice, *self.options, *convert, Path(folder, "probe.xlsx"), search_path=search_path)
             if not Path(folder, "probe.ods").exists():
                 return "it could not open a workbook"
             with CalamineWorkbook.from_path(Path(folder, "probe.ods")) as result:

@@ -1,0 +1,46 @@
+"""`twostage plan` and `twostage backtest`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from addin.cli.flags import given_inputs, read_options, reading_settings
+from addin.cli.parser import UsageError
+from addin.cli.report import report_rows, say
+from workbook_templates.output import check_output
+from workbook_templates.reading.sku_list import read_sku_list
+from workbook_templates.results.columns import result_columns
+from workbook_templates.results.csv_file import write_csv
+from workbook_templates.results.plan_book import write_plan_book
+from workbook_templates.results.planned import plan_list
+from workbook_templates.results.sheets import check_fits_a_sheet
+
+
+def _output(options: Namespace) -> Path | None:
+    """None stands for standard output."""
+    if options.output in ("-", None):
+        return None
+    path = Path(options.output)
+    if path.suffix.lower() not in (".xlsx", ".csv"):
+        raise UsageError(f"-o is {path}: it must end in .xlsx or .csv, or be - to print CSV")
+    check_output(path, [options.list, options.history])
+    return path
+
+
+def _is_workbook(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() == ".xlsx"
+
+
+def plan(options: Namespace) -> int:
+    if not options.list and not options.history:
+        raise UsageError("give a SKU list, or --history FILE (see: twostage plan --help)")
+    path, flags = _output(options), given_inputs(options)
+    skus = read_sku_list(options.list, read_options(options), flags)
+    say(skus.notices)
+    if _is_workbook(path):
+        check_fits_a_sheet(len(skus))
+    planned = plan_list(skus, flags)
+    if path and _is_workbook(path):
+        write_plan_book(path, planned, reading_settings(options))
+    else:
+        write_csv(path, {**result_columns(planned), **skus.others})
+    return report_rows(planned, f"Wrote {path}." if path else "")

@@ -1,0 +1,111 @@
+"""`twostage template` and `twostage fill`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+from addin.cells import FUNCTIONS
+from addin.cli.flags import checked_inputs, given_inputs, read_options
+from addin.cli.parser import ALL_DONE, UsageError
+from addin.cli.report import report_rows, say
+from twostage_core.inputs import SKU_INPUTS
+from workbook_templates.output import check_output, keep_if_edited
+from workbook_templates.progress import in_steps
+from workbook_templates.reading.sku_list import read_sku_list
+from workbook_templates.results import fill as filling
+from workbook_templates.results.columns import result_columns
+from workbook_templates.results.planned import Planned, plan_list
+from workbook_templates.template import Contents, SkuRows, write_template
+from workbook_templates.template.contents import PAPER_EXAMPLE
+
+# A workbook for one SKU needs little room for a list, and is written faster without it.
+SPARE_ROWS_WHEN_FILLED = 10
+
+
+def _vba_project(suffix: str) -> bytes | None:
+    if suffix.lower() != ".xlsm":
+        return None
+    from addin.excel.build import template_project
+
+    return template_project()
+
+
+def _planned(path: Path, options: Namespace) -> Planned:
+    flags = given_inputs(options)
+    skus = read_sku_list(path, read_options(options), flags)
+    say(skus.notices)
+    return plan_list(skus, flags)
+
+
+def _keep_edits(paths: Iterable[Path]) -> None:
+    say(
+        f"{path.name} had been edited, so it is kept as {copy.name}."
+        for path in paths
+        if (copy := keep_if_edited(path))
+    )
+
+
+def template(options: Namespace) -> int:
+    path: Path = options.out
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise UsageError(f"{path.name} must end in .xlsm (for Excel) or .xlsx (for Calc)")
+    check_output(path, [options.skus])
+    inputs: dict[str, object] = {**PAPER_EXAMPLE, "dist": "normal", "review": 1.0, **given_inputs(options)}
+    planned = _planned(options.skus, options) if options.skus else None
+    if planned:
+        shown = planned.skus.skus[planned.good_rows[0] if planned.good_rows.size else 0]
+        contents = Contents(inputs | {"sku": shown}, filling.sku_rows(planned), planned.skus.period)
+    else:
+        checked_inputs({name: inputs.get(name) for name in SKU_INPUTS})
+        contents = Contents(inputs, period=options.period)
+    _keep_edits([path])
+    write_template(path, contents, FUNCTIONS, _vba_project(path.suffix))
+    if planned:
+        return report_rows(planned, f"Wrote {path}.")
+    print(f"Wrote {path}.")
+    return ALL_DONE
+
+
+def _writer(options: Namespace, planned: Planned) -> tuple[str, Callable[[Path, int], None]]:
+    """The workbooks' suffix, and what writes the one for a row."""
+    if options.template:
+        from workbook_templates.results.own_template import OwnTemplate
+
+        own, columns = OwnTemplate(options.template), result_columns(planned)
+        if options.format and f".{options.format}" != own.suffix:
+            raise UsageError(f"--format is {options.format}, but copies of {own.path.name} keep its own format")
+        say(f"warning: {warning}" for warning in own.warnings(columns))
+        cells = {
+            name: column.tolist() if isinstance(column, np.ndarray) else column for name, column in columns.items()
+        }
+        return own.suffix, lambda path, row: own.write(path, {name: column[row] for name, column in cells.items()})
+    suffix = f".{options.format or ('xlsm' if sys.platform == 'win32' else 'xlsx')}"
+    inputs, vba, no_list = filling.input_cells(planned), _vba_project(suffix), SkuRows(spare=SPARE_ROWS_WHEN_FILLED)
+
+    def write(path: Path, row: int) -> None:
+        contents = Contents({name: column[row] for name, column in inputs.items()}, no_list, planned.skus.period)
+        write_template(path, contents, FUNCTIONS, vba)
+
+    return suffix, write
+
+
+def fill(options: Namespace) -> int:
+    folder: Path = options.output
+    if folder.exists() and not folder.is_dir():
+        raise UsageError(f"{folder} is a file: -o needs a folder")
+    planned = _planned(options.list, options)
+    suffix, write = _writer(options, planned)
+    stems, rows = list(filling.file_stems(planned.skus.skus)), planned.good_rows.tolist()
+    paths = [folder / f"{stems[row]}{suffix}" for row in rows]
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in paths:
+        check_output(path, [options.list, options.template])
+    _keep_edits(paths)
+    for part in in_steps(len(rows), 1, "Filling"):
+        write(paths[part.start], rows[part.start])
+    # A refused row gets no workbook and there is no Problems sheet, so every refusal is said here.
+    refusals = sum(map(len, planned.screened.problems.values()))
+    return report_rows(planned, f"Wrote {len(paths):,} workbooks into {folder}.", shown=refusals)

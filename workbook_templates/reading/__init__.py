@@ -1,0 +1,1 @@
+"""Reading SKU lists and demand histories as people really save them."""

@@ -1,0 +1,39 @@
+"""A filled template as a list: its SKUs sheet, or else the one SKU in its named cells."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
+from workbook_templates.reading import workbook
+from workbook_templates.reading.source import Grid, ReadOptions
+from workbook_templates.reading.table import Table, read_grid
+
+_LABELS = {"SKU": "sku"} | {INPUTS[name].heading: name for name in (*SKU_INPUTS, *CURRENT_LEVELS)}
+
+
+def _by_label(path: Path) -> dict[str, tuple[str, int, int]]:
+    """Our own Model sheet, in a format whose names cannot be read: each input is right of its label."""
+    if "Model" not in workbook.sheet_names(path):
+        return {}
+    rows = read_grid(path, ReadOptions(sheet="Model"), len).rows
+    labelled = ((index, row[1]) for index, row in enumerate(rows) if len(row) > 2)
+    return {_LABELS[label]: ("Model", index, 2) for index, label in labelled if label in _LABELS}
+
+
+def one_sku_table(path: Path, options: ReadOptions) -> Table | None:
+    if not workbook.is_workbook(path):
+        return None
+    places = workbook.named_cells(path) or _by_label(path)
+    if "mean" not in places or (options.sheet or places["mean"][0]).casefold() != places["mean"][0].casefold():
+        return None
+    grids = {sheet: read_grid(path, replace(options, sheet=sheet), len) for sheet in {at[0] for at in places.values()}}
+    cells: dict[str, object] = {"sku": ""}
+    for name, (sheet, row, column) in places.items():
+        rows = grids[sheet].rows
+        cells[name] = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+    cells["sku"] = cells["sku"] or path.stem
+    sheet, row, _ = places["mean"]
+    grid = Grid(sheet, [], f'the named cells of sheet "{sheet}"')
+    table = Table(path, grid, list(cells), [[cell] for cell in cells.values()], [row + 1])
+    table.places = {index: places[name][1:] for index, name in enumerate(cells) if name in places}
+    return table

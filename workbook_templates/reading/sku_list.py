@@ -1,0 +1,223 @@
+"""A SKU list, from the file to checked inputs. Every row of the table comes out, usable or not."""
+
+import datetime
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
+from workbook_templates.errors import FileError
+from workbook_templates.headings import RESULT_HEADINGS
+from workbook_templates.numbers import MARK_NAMES, NumberStyle
+from workbook_templates.output import FORMAT_KEY, check_format
+from workbook_templates.reading import units
+from workbook_templates.reading.columns import LIST_SPELLINGS, Vocabulary, parse_heading, quoted
+from workbook_templates.reading.filled_template import one_sku_table
+from workbook_templates.reading.source import ReadOptions, best_row
+from workbook_templates.reading.table import Table, read_grid, table_in, uncollected
+from workbook_templates.values import Problem, Reading, Screened, is_blank, read_input, screen
+
+Flags = Mapping[str, float | str]
+_OURS = {name.casefold() for pair in RESULT_HEADINGS.items() for name in pair} | {FORMAT_KEY}
+
+
+@dataclass
+class SkuList:
+    """Rows with their inputs as read. `screen` fills the blanks and checks them."""
+
+    table: Table
+    skus: list[str]
+    places: dict[str, int]  # the column of each input that has one
+    readings: dict[str, Reading]
+    others: dict[str, Sequence[object]] = field(default_factory=dict)
+    period: str | None = None
+    notices: list[str] = field(default_factory=list)
+    refusals: dict[int, Problem] = field(default_factory=dict)  # of whole rows
+    warnings: dict[int, list[Problem]] = field(default_factory=dict)
+    remarks: dict[int, list[str]] = field(default_factory=dict)
+    history: Path | None = None
+
+    @property
+    def sources(self) -> list[Path]:
+        return list(dict.fromkeys(path for path in (self.table.path, self.history) if path))
+
+    def __len__(self) -> int:
+        return len(self.skus)
+
+    def warn(self, row: int, name: str, message: str) -> None:
+        self.warnings.setdefault(row, []).append(Problem(name, message))
+
+    def cell(self, name: str, row: int) -> object:
+        """What the file holds for an input."""
+        return self.table.columns[self.places[name]][row] if name in self.places else None
+
+    def screen(self, names: Sequence[str], flags: Flags) -> Screened:
+        readings = {name: self.readings.get(name) or read_input(name, [None]) for name in names}
+        screened = screen(readings, len(self), flags)
+        screened.problems.update((row, [problem]) for row, problem in self.refusals.items())
+        return screened
+
+
+def _is_result(headings: Sequence[str]) -> bool:
+    present = set(headings)
+    return (
+        FORMAT_KEY in present
+        or {"s1", "s2", "status"} <= present
+        or {INPUTS["s1"].heading, INPUTS["s2"].heading} <= present
+    )
+
+
+def _find_table(path: Path, options: ReadOptions, vocabulary: Vocabulary) -> Table:
+    grid = read_grid(path, options, vocabulary.score)
+    points, header_row = best_row(grid.rows, vocabulary.score)
+    top = next(([str(cell) for cell in row] for row in grid.rows if len(row) - row.count("") > 1), [])
+    table = table_in(path, grid, header_row) if points else None
+    if table and points > 1 and table.row_numbers:
+        return table
+    if found := one_sku_table(path, options):
+        return found
+    if table is None:
+        seen = f"; its first full row has {quoted(top)}" if top else ""
+        raise FileError(
+            f"{path.name} has no headings that twostage knows{seen}: add a row with sku, mean, sd and so on, "
+            'or name the columns, as in --column mean="Avg use"'
+        )
+    if not table.row_numbers:
+        raise FileError(f"{path.name} has headings but no SKUs under them: export the list again")
+    return table
+
+
+def _other_columns(table: Table, headings: Sequence[str], used: Collection[int]) -> dict[str, Sequence[object]]:
+    """The columns to carry through, under headings that differ from each other's and from ours."""
+    others: dict[str, Sequence[object]] = {}
+    taken = _OURS | {
+        name.casefold() for each in LIST_SPELLINGS for name in (each, INPUTS[each].heading if each in INPUTS else each)
+    }
+    for index, (heading, cells) in enumerate(zip(headings, table.columns, strict=True)):
+        if index in used or (not heading and all(map(is_blank, cells))):
+            continue
+        heading = heading or f"Column {table.letter(index)}"
+        while heading.casefold() in taken:
+            heading += " (input)"
+        taken.add(heading.casefold())
+        others[heading] = list(map(table.text, cells)) if table.grid.separator else cells
+    return others
+
+
+def _readings(table: Table, places: Mapping[str, int], style: NumberStyle) -> dict[str, Reading]:
+    headings = table.headings
+    return {
+        name: read_input(name, table.columns[index], style, in_percent=parse_heading(headings[index]).percent)
+        for name, index in places.items()
+        if name != "sku"
+    }
+
+
+def _skus(table: Table, places: Mapping[str, int]) -> list[str]:
+    return table.identifiers(places["sku"]) if "sku" in places else [f"row {number}" for number in table.row_numbers]
+
+
+def _note_doubtful_rows(skus: SkuList, flags: Flags) -> None:
+    table = skus.table
+    for row, line in table.overlong.items():
+        message = (
+            f"the row has more cells than there are headings ({line:.200}): put quotes round text with a separator"
+        )
+        skus.refusals[row] = Problem("", message)
+    stripped = [sku.strip() for sku in skus.skus]
+    if len(set(stripped)) < len(stripped) or not all(stripped):
+        first: dict[str, int] = {}
+        for row, sku in enumerate(stripped):
+            if not sku:
+                skus.warn(row, "sku", "the SKU is blank: give the row a name")
+            elif first.setdefault(sku, row) != row:
+                skus.warn(
+                    row, "sku", f"repeated SKU, also in row {table.row_numbers[first[sku]]}: each is planned alone"
+                )
+    if "sku" in skus.places and not table.grid.separator:
+        for row, cell in enumerate(table.columns[skus.places["sku"]]):
+            if isinstance(cell, datetime.date):
+                skus.warn(row, "sku", "the SKU is a date: format the column as text, and enter it again")
+    for name, reading in skus.readings.items() if table.grid.hides_errors else ():
+        if name in flags or INPUTS[name].default is not None:
+            for row in np.flatnonzero(reading.blank).tolist() if not reading.blank.all() else ():
+                skus.warn(
+                    row, name, f"{name} is blank, or an error that .xls hides: to be sure, save the file as .xlsx"
+                )
+
+
+@uncollected()
+def read_sku_list(path: Path, options: ReadOptions, flags: Flags, supplied: Collection[str] = ()) -> SkuList:
+    """`flags` and the inputs in `supplied` need no column."""
+    vocabulary = Vocabulary(LIST_SPELLINGS, dict.fromkeys(supplied, "") | options.columns)
+    table = _find_table(path, options, vocabulary)
+    headings, old = table.headings, []
+    if is_result := _is_result(headings):
+        old = [index for index, heading in enumerate(headings) if heading.casefold() in _OURS]
+        for stamp in set(table.columns[headings.index(FORMAT_KEY)]) if FORMAT_KEY in headings else ():
+            check_format(table.text(stamp), path)
+    visible = ["" if index in old else heading for index, heading in enumerate(headings)]
+    places = vocabulary.match(visible, path.name, exact_wins=is_result)
+    first = next((index for index, heading in enumerate(visible) if heading), 0)
+    if "sku" not in places and "sku" not in vocabulary.chosen and first not in places.values():
+        places["sku"] = first
+    _require(places, flags, supplied, table)
+
+    numeric = [index for name, index in places.items() if name not in ("sku", "dist")]
+    style = table.number_style(options, numeric, [places.get("sku", -1)])
+    readings, skus = _readings(table, places, style), _skus(table, places)
+    needed = [reading for name, reading in readings.items() if name in SKU_INPUTS and INPUTS[name].default is None]
+    complete = ~np.any([np.isnan(reading.values) for reading in needed] or [np.zeros(len(skus))], axis=0)
+    amounts = readings["mean"].values if "mean" in readings else np.zeros(len(skus))
+    if not is_result and (totals := table.totals(skus, amounts, complete)):
+        table.without(totals, "totals")
+        readings, skus = _readings(table, places, style), _skus(table, places)
+    if not skus:
+        raise FileError(f"{path.name} has headings but no SKUs under them: export the list again")
+
+    period, factors, unit_notices = units.reconcile(
+        {name: headings[index] for name, index in places.items()}, options.period, path.name
+    )
+    for name, factor in factors.items():
+        readings[name].values[:] = units.scaled(readings[name].values, factor)
+    others = _other_columns(table, headings, [*places.values(), *old, *_superseded(headings, supplied, is_result)])
+    found = SkuList(table, skus, places, readings, others, period)
+    mark = f", {MARK_NAMES[style.decimal]}" if style.decimal else ""
+    found.notices = [
+        f"Read {len(skus):,} row{'s' * (len(skus) != 1)} from {path.name} ({table.grid.described}{mark}).",
+        "Columns: "
+        + ", ".join(f'{name} = "{headings[places[name]]}"' for name in LIST_SPELLINGS if name in places)
+        + ".",
+        *([f"Carried through, not used: {quoted(list(others))}."] if others else []),
+        *(
+            ["This is a result file: its old results are replaced."]
+            if is_result and "status" in map(str.lower, headings)
+            else []
+        ),
+        *unit_notices,
+        *table.notices,
+    ]
+    _note_doubtful_rows(found, flags)
+    return found
+
+
+def _superseded(headings: Sequence[str], supplied: Collection[str], is_result: bool) -> list[int]:
+    """A result file's own columns for inputs that now come from elsewhere."""
+    names = {name for each in supplied for name in (each, INPUTS[each].heading)} if is_result else set()
+    return [index for index, heading in enumerate(headings) if heading in names]
+
+
+def _require(places: Mapping[str, int], flags: Flags, supplied: Collection[str], table: Table) -> None:
+    have = {*places, *flags, *supplied}
+    if "dist" in places or flags.get("dist") == "poisson":
+        have.add("sd")
+    wanted = [name for name in SKU_INPUTS if INPUTS[name].default is None]
+    wanted += CURRENT_LEVELS if have.intersection(CURRENT_LEVELS) else ()
+    if missing := [name for name in wanted if name not in have]:
+        listed = ", ".join(f"{name} ({INPUTS[name].heading.lower()})" for name in missing)
+        raise FileError(
+            f"{table.path.name} has no column for {listed}: give one value for all with --{missing[0]}, or name the "
+            f'column with --column {missing[0]}="HEADING". Its headings are {quoted(table.headings)}'
+        )

@@ -1,0 +1,1 @@
+"""Planning a list, and writing what comes of it."""
