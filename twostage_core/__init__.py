@@ -18,6 +18,7 @@ from twostage_core.api import (
 from twostage_core.chain import Chain
 from twostage_core.curve import Table, s_beta_curve, s_beta_table
 from twostage_core.errors import InputError, SolverError
+from twostage_core.forecast import Fit, fit_demand
 from twostage_core.paper import paper_steps
 from twostage_core.simulation import Simulation, simulate
 
@@ -25,6 +26,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Chain",
+    "Fit",
     "InputError",
     "Levels",
     "Plan",
@@ -35,6 +37,7 @@ __all__ = [
     "base_stock",
     "evaluate",
     "fill_rate",
+    "fit_demand",
     "lower_bounds",
     "on_hand",
     "optimize",

@@ -40,6 +40,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "change": {"num_format": "+0%;-0%;0%", "align": "right"},
     "percent": {"num_format": PERCENT, "align": "right"},
 }
+_AXIS_FONT = {"size": 9, "bold": False, "color": GREY}
+_AXIS = {"name_font": _AXIS_FONT, "num_font": _AXIS_FONT, "label_position": "low", "line": {"color": GREY}}
 
 
 class Book:
@@ -69,15 +71,17 @@ class Book:
         self, title: str, x_title: str, y_title: str, x_format: str = "General", x_max: float | None = None
     ) -> Chart:
         chart = self.workbook.add_chart({"type": "scatter", "subtype": "straight"})
-        font = {"size": 9, "bold": False, "color": GREY}
-        axis = {"name_font": font, "num_font": font, "label_position": "low", "line": {"color": GREY}}
-        grid = {"visible": True, "line": {"color": "#E6E8EB"}}
         chart.set_title({"name": title, "name_font": {"size": 11, "color": INK}})
-        chart.set_x_axis(axis | {"name": x_title, "num_format": x_format, "max": x_max})
-        chart.set_y_axis(axis | {"name": y_title, "major_gridlines": grid, "num_format": "General"})
+        chart.set_x_axis(_AXIS | {"name": x_title, "num_format": x_format, "max": x_max})
+        self.set_y_axis(chart, y_title, num_format="General")
         chart.set_legend({"position": "bottom", "font": {"size": 9}})
         chart.set_chartarea({"border": {"color": "#D5D9DE"}})
         return chart
+
+    @staticmethod
+    def set_y_axis(chart: Chart, title: str, **options: Any) -> None:
+        grid = {"visible": True, "line": {"color": "#E6E8EB"}}
+        chart.set_y_axis(_AXIS | {"name": title, "major_gridlines": grid} | options)
 
 
 def line(colour: str, **more: Any) -> dict[str, Any]:

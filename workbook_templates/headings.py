@@ -20,3 +20,14 @@ RESULT_HEADINGS = {
     "z_rule_fill_rate": "Fill rate by the z-rule",
     "z_rule_cost": "Holding cost by the z-rule",
 }
+BACKTEST_HEADINGS = {
+    "promised": "Fill rate promised",
+    "delivered": "Fill rate delivered",
+    "demand": "Units asked for",
+    "served": "Units served at once",
+    "z_rule_delivered": "Fill rate delivered by the z-rule",
+    "z_rule_on_hand1": "Average stock, store, by the z-rule",
+    "z_rule_on_hand2": "Average stock, warehouse, by the z-rule",
+}
+# Heads the folded columns of a template that hold its whole-column formulas.
+WORKINGS = "Workings"

@@ -167,7 +167,7 @@ def read_input(name: str, cells: Sequence[object], style: NumberStyle = TYPED, *
     blank[list(problems)] = False
     if name == "target":
         values = _as_fraction(values, problems, in_percent)
-    if name == "review":
+    if name in ("review", "span"):
         values[values == 0] = 1.0
     return Reading(values, blank, problems)
 

@@ -126,6 +126,7 @@ class CalcInstaller:
             yield Finding("twostage was not installed in LibreOffice")
         else:
             removed = self._unopkg("remove", build.IDENTIFIER)
+            self._unopkg("list")  # LibreOffice deletes the unpacked files on its next run
             failure = f"LibreOffice did not remove the extension: {removed.stderr.strip()}"
             cure = "remove it under Tools > Extensions"
             yield check(removed.returncode == 0, "removed the extension from LibreOffice", failure, cure)

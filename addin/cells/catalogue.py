@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from addin.cells import tables
+from addin.cells.history import demand_fit
 from addin.cells.per_sku import Arguments, Refusal, check_inputs, per_sku
 from twostage_core import InputError, SolverError, columns
 from twostage_core.inputs import INPUTS
@@ -158,6 +159,13 @@ _ALL = (
         f"target {_CHAIN} hold1 hold2 dist review step",
         "OK, or a sentence that says what is wrong or doubtful in these inputs for OPTBASESTOCK.",
         check_inputs,
+    ),
+    _define(
+        "DEMANDFIT",
+        "history span",
+        "The mean, sd and dist to plan with, for each row of a table of past demand. Rows learn from each other, "
+        "so give the whole table in one call.",
+        demand_fit,
     ),
 )
 FUNCTIONS = {function.name: function for function in _ALL}

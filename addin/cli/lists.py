@@ -1,15 +1,19 @@
 """`twostage plan` and `twostage backtest`."""
 
+import sys
 from argparse import Namespace
 from pathlib import Path
 
 from addin.cli.flags import given_inputs, read_options, reading_settings
-from addin.cli.parser import UsageError
-from addin.cli.report import report_rows, say
+from addin.cli.parser import ALL_DONE, SOME_REFUSED, UsageError
+from addin.cli.report import aligned, report_rows, report_trouble, say
 from workbook_templates.output import check_output
 from workbook_templates.reading.sku_list import read_sku_list
+from workbook_templates.results import backtest_book
+from workbook_templates.results.backtest import run_backtest
 from workbook_templates.results.columns import result_columns
 from workbook_templates.results.csv_file import write_csv
+from workbook_templates.results.from_history import read_with_history
 from workbook_templates.results.plan_book import write_plan_book
 from workbook_templates.results.planned import plan_list
 from workbook_templates.results.sheets import check_fits_a_sheet
@@ -34,7 +38,10 @@ def plan(options: Namespace) -> int:
     if not options.list and not options.history:
         raise UsageError("give a SKU list, or --history FILE (see: twostage plan --help)")
     path, flags = _output(options), given_inputs(options)
-    skus = read_sku_list(options.list, read_options(options), flags)
+    if options.history:
+        skus = read_with_history(options.list, options.history, read_options(options), flags).estimated(flags)
+    else:
+        skus = read_sku_list(options.list, read_options(options), flags)
     say(skus.notices)
     if _is_workbook(path):
         check_fits_a_sheet(len(skus))
@@ -44,3 +51,33 @@ def plan(options: Namespace) -> int:
     else:
         write_csv(path, {**result_columns(planned), **skus.others})
     return report_rows(planned, f"Wrote {path}." if path else "")
+
+
+def backtest(options: Namespace) -> int:
+    path, flags = _output(options), given_inputs(options)
+    joined = read_with_history(options.list, options.history, read_options(options), flags)
+    say(joined.skus.notices)
+    if _is_workbook(path):
+        check_fits_a_sheet(len(joined.skus))
+    found = run_backtest(joined, flags)
+    rules = backtest_book.comparison(found)
+    if path and _is_workbook(path):
+        backtest_book.write_backtest_book(path, found, rules, reading_settings(options))
+    elif options.output:
+        write_csv(path, {**found.columns(), **joined.skus.others})
+    report_trouble(found.first, "error")
+    columns = [
+        [
+            name,
+            "" if promised is None else f"{promised:.2%}",
+            f"{totals.delivered:.2%}",
+            *(f"{each:,.2f}" for each in totals[1:]),
+        ]
+        for name, (promised, totals) in rules.items()
+    ]
+    table = aligned(list(zip(["", *backtest_book.LABELS], *columns, strict=True)))
+    print(
+        *backtest_book.description(found), "", table, sep="\n", file=sys.stderr if options.output == "-" else sys.stdout
+    )
+    say([f"Wrote {path}."] if path else [])
+    return SOME_REFUSED if found.first.screened.problems else ALL_DONE

@@ -1,23 +1,16 @@
 """`twostage solve`: one SKU's answer, as text."""
 
 from argparse import Namespace
-from collections.abc import Sequence
 from typing import Any
 
 from addin.cells import FUNCTIONS
 from addin.cells.tables import chain_of
 from addin.cli.flags import checked_inputs, given_inputs
 from addin.cli.parser import ALL_DONE, EXAMPLE, UsageError
+from addin.cli.report import aligned
 from twostage_core import Plan, demand, evaluate, lower_bounds, optimize, paper_steps
 from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
 from workbook_templates.template.contents import HOLD1_MULTIPLES
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """The first column to the left, the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])] for row in rows)
-    return "\n".join("  ".join(line).rstrip() for line in lines)
 
 
 def _amount(value: float) -> str:

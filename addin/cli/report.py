@@ -1,7 +1,7 @@
-"""What the commands that read files tell the user. It goes to standard error, clear of `-o -`."""
+"""What commands tell the user. Notes on files and rows go to standard error, clear of `-o -`."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from addin.cli.parser import ALL_DONE, SOME_REFUSED
@@ -16,21 +16,28 @@ def say(lines: Iterable[str]) -> None:
         print("".join(each if each.isprintable() else " " for each in line), file=sys.stderr)
 
 
-def report_rows(planned: Planned, done: str, shown: int = SHOWN) -> int:
-    """Says how the rows fared, with the first few of each kind of trouble. Returns the exit status."""
-    skus, refused = planned.skus, planned.screened.problems
-    warned = skus.warnings.keys() - refused.keys()
-    for status, count, most in (("error", len(refused), shown), ("warning", len(warned), SHOWN)):
-        first = islice((finding for finding in planned.findings() if finding.status == status), most if count else 0)
-        say(
-            f"{status}: row {(problem.place or skus.table.place(row, skus.places.get(problem.name)))[1]} "
-            f"({skus.skus[row]:.40}): {problem.message}"
-            for row, _, problem in first
-        )
-        say([f"... {count:,} rows in all have {'an error' if status == 'error' else 'a warning'}."] * (count > most))
-    say(
-        [
-            f"{len(skus) - len(refused):,} planned ({len(warned):,} with a warning), {len(refused):,} refused. {done}".strip()
-        ]
-    )
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """The first column to the left, the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])] for row in rows)
+    return "\n".join("  ".join(line).rstrip() for line in lines)
+
+
+def report_trouble(planned: Planned, status: str, most: int = SHOWN) -> None:
+    """The first few findings of one status, and how many more there are."""
+    skus, findings = planned.skus, (finding for finding in planned.findings() if finding.status == status)
+    for row, _, problem in islice(findings, most):
+        _, number, _ = problem.place or skus.table.place(row, skus.places.get(problem.name))
+        say([f"{status}: row {number} ({skus.skus[row]:.40}): {problem.message}"])
+    if more := sum(1 for _ in findings):
+        say([f"... and {more:,} more {status}s."])
+
+
+def report_rows(planned: Planned, done: str, errors_shown: int = SHOWN) -> int:
+    """Says how the rows fared, and returns the exit status."""
+    report_trouble(planned, "error", errors_shown)
+    report_trouble(planned, "warning")
+    refused = planned.screened.problems
+    good, warned = len(planned.skus) - len(refused), len(planned.skus.warnings.keys() - refused.keys())
+    say([f"{good:,} planned ({warned:,} with a warning), {len(refused):,} refused. {done}".strip()])
     return SOME_REFUSED if refused else ALL_DONE

@@ -108,4 +108,4 @@ def fill(options: Namespace) -> int:
         write(paths[part.start], rows[part.start])
     # A refused row gets no workbook and there is no Problems sheet, so every refusal is said here.
     refusals = sum(map(len, planned.screened.problems.values()))
-    return report_rows(planned, f"Wrote {len(paths):,} workbooks into {folder}.", shown=refusals)
+    return report_rows(planned, f"Wrote {len(paths):,} workbooks into {folder}.", errors_shown=refusals)

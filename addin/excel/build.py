@@ -55,7 +55,10 @@ def trimmed_xlwings(source: str) -> str:
     procedures = [
         _once(rf"^(?:Private )?(?:Function|Sub) {name}\(.*?^End (?:Function|Sub)$", source) for name in _BORROWED
     ]
-    return "\n\n".join([head.replace(attribute, f"{attribute}Option Private Module\n"), *procedures]) + "\n"
+    return (
+        "\n\n".join([head.replace(attribute, f"{attribute}Option Explicit\nOption Private Module\n"), *procedures])
+        + "\n"
+    )
 
 
 def _modules(*names: str) -> dict[str, str]:

@@ -70,6 +70,10 @@ class ExcelInstaller:
         )
         return dict(sorted((int(slot[1] or 0), str(value)) for slot, value in slots if slot))
 
+    def _is_reached(self) -> bool:
+        """Whether our entry comes before any gap in the numbers."""
+        return any(_is_ours(entry) and index == place for place, (index, entry) in enumerate(self._loaded().items()))
+
     def _unregister(self) -> bool:
         """Removes our entries. Excel stops reading at a gap, so later entries move up."""
         found = False
@@ -115,7 +119,7 @@ class ExcelInstaller:
             scratch.write_bytes(lines)
         yield Finding(f"wrote {self.settings}, which names {python}")
         entry = f'/R "{self.add_in}"'
-        if [each for each in self._loaded().values() if _is_ours(each)] != [entry]:
+        if [each for each in self._loaded().values() if _is_ours(each)] != [entry] or not self._is_reached():
             self._unregister()
             loaded = self._loaded()
             self.windows.set_value(OPTIONS_KEY, _slot(min(set(range(len(loaded) + 1)) - set(loaded))), entry)
@@ -157,13 +161,11 @@ class ExcelInstaller:
     def doctor(self) -> Iterator[Finding]:
         python = Path(self._read_settings().get(INTERPRETER, ""))
         current = self.add_in.is_file() and self.add_in.read_bytes() == build.add_in_bytes()
-        loaded = self._loaded()
-        reached = any(_is_ours(entry) and index == place for place, (index, entry) in enumerate(loaded.items()))
         libraries = [folder / f"xlwings64-{build.XLWINGS_VERSION}.dll" for folder in python.parents[:2]]
         findings = [
             *self._too_old(),
             check(current, f"{self.add_in} is up to date", f"{self.add_in} is missing or out of date", REINSTALL),
-            check(reached, "Excel loads it at start", "Excel is not set to load the add-in", REINSTALL),
+            check(self._is_reached(), "Excel loads it at start", "Excel is not set to load the add-in", REINSTALL),
             check(
                 python.is_file(), f"its Python is {python}", f"{self.settings} names no Python that exists", REINSTALL
             ),

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from tests.core import oracle
@@ -116,6 +117,22 @@ def test_the_better_of_two_minima_is_found():
     best = optimize(chain, 0.5, 100_000, 1)
     assert best.cost == approx(cost_at(4735), rel=1e-8)
     assert best.cost < cost_at(4765) < cost_at(8517)
+
+
+def test_the_last_digits_of_a_large_optimum():
+    """At an optimum, cost and shortage fall in the same proportion whichever level moves."""
+    upstream, end, start = (oracle.law("normal", 12400, 1830, span) for span in (6, 2, 1))
+
+    def imbalance(s1, s2):
+        def short(own):
+            return quad(lambda x: upstream.pdf(x) * own.sf(s2 - x), s2 - s1, s2, epsabs=1e-14, epsrel=1e-13)[0]
+
+        by_s1 = (0.03 - 0.04 * end.sf(s1)) / (end.sf(s1) - start.sf(s1))
+        by_s2 = (0.03 * upstream.sf(s2 - s1) + 0.01 - 0.04 * short(end)) / (short(end) - short(start))
+        return abs(by_s1 / by_s2 - 1)
+
+    best = optimize(Chain(12400, 1830, 1, 6), 0.99, 0.04, 0.01)
+    assert imbalance(best.s1, best.s2) < 1e-10 < 1e-8 < imbalance(28747.1250, 108830.2314)
 
 
 def test_s1_for_a_given_s2():

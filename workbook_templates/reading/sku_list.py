@@ -9,7 +9,7 @@ import numpy as np
 
 from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
 from workbook_templates.errors import FileError
-from workbook_templates.headings import RESULT_HEADINGS
+from workbook_templates.headings import RESULT_HEADINGS, WORKINGS
 from workbook_templates.numbers import MARK_NAMES, NumberStyle
 from workbook_templates.output import FORMAT_KEY, check_format
 from workbook_templates.reading import units
@@ -20,7 +20,7 @@ from workbook_templates.reading.table import Table, read_grid, table_in, uncolle
 from workbook_templates.values import Problem, Reading, Screened, is_blank, read_input, screen
 
 Flags = Mapping[str, float | str]
-_OURS = {name.casefold() for pair in RESULT_HEADINGS.items() for name in pair} | {FORMAT_KEY}
+_OURS = {name.casefold() for pair in RESULT_HEADINGS.items() for name in pair} | {FORMAT_KEY, WORKINGS.casefold()}
 
 
 @dataclass
@@ -38,6 +38,7 @@ class SkuList:
     warnings: dict[int, list[Problem]] = field(default_factory=dict)
     remarks: dict[int, list[str]] = field(default_factory=dict)
     history: Path | None = None
+    is_result: bool = False  # the file is one that we wrote
 
     @property
     def sources(self) -> list[Path]:
@@ -69,11 +70,22 @@ def _is_result(headings: Sequence[str]) -> bool:
     )
 
 
-def _find_table(path: Path, options: ReadOptions, vocabulary: Vocabulary) -> Table:
+def _find_table(path: Path, options: ReadOptions) -> Table:
+    vocabulary = Vocabulary(LIST_SPELLINGS, options.columns)
     grid = read_grid(path, options, vocabulary.score)
     points, header_row = best_row(grid.rows, vocabulary.score)
     top = next(([str(cell) for cell in row] for row in grid.rows if len(row) - row.count("") > 1), [])
     table = table_in(path, grid, header_row) if points else None
+    if table and WORKINGS in table.headings:
+        # A template's spare rows hold formulas, but no SKUs.
+        typed = [
+            cells
+            for heading, cells in zip(table.headings, table.columns, strict=True)
+            if heading.casefold() not in _OURS
+        ]
+        table = table.gathered(
+            [row for row, cells in enumerate(zip(*typed, strict=True)) if not all(map(is_blank, cells))]
+        )
     if table and points > 1 and table.row_numbers:
         return table
     if found := one_sku_table(path, options):
@@ -85,7 +97,7 @@ def _find_table(path: Path, options: ReadOptions, vocabulary: Vocabulary) -> Tab
             'or name the columns, as in --column mean="Avg use"'
         )
     if not table.row_numbers:
-        raise FileError(f"{path.name} has headings but no SKUs under them: export the list again")
+        raise _no_rows(path)
     return table
 
 
@@ -115,10 +127,6 @@ def _readings(table: Table, places: Mapping[str, int], style: NumberStyle) -> di
     }
 
 
-def _skus(table: Table, places: Mapping[str, int]) -> list[str]:
-    return table.identifiers(places["sku"]) if "sku" in places else [f"row {number}" for number in table.row_numbers]
-
-
 def _note_doubtful_rows(skus: SkuList, flags: Flags) -> None:
     table = skus.table
     for row, line in table.overlong.items():
@@ -133,9 +141,8 @@ def _note_doubtful_rows(skus: SkuList, flags: Flags) -> None:
             if not sku:
                 skus.warn(row, "sku", "the SKU is blank: give the row a name")
             elif first.setdefault(sku, row) != row:
-                skus.warn(
-                    row, "sku", f"repeated SKU, also in row {table.row_numbers[first[sku]]}: each is planned alone"
-                )
+                number = table.row_numbers[first[sku]]
+                skus.warn(row, "sku", f"repeated SKU{f', also in row {number}' * bool(number)}: each is planned alone")
     if "sku" in skus.places and not table.grid.separator:
         for row, cell in enumerate(table.columns[skus.places["sku"]]):
             if isinstance(cell, datetime.date):
@@ -148,65 +155,70 @@ def _note_doubtful_rows(skus: SkuList, flags: Flags) -> None:
                 )
 
 
-@uncollected()
-def read_sku_list(path: Path, options: ReadOptions, flags: Flags, supplied: Collection[str] = ()) -> SkuList:
-    """`flags` and the inputs in `supplied` need no column."""
-    vocabulary = Vocabulary(LIST_SPELLINGS, dict.fromkeys(supplied, "") | options.columns)
-    table = _find_table(path, options, vocabulary)
+def _match_columns(table: Table, options: ReadOptions) -> tuple[dict[str, int], list[int]]:
+    """The column of each input, and the columns of a result file that hold its old results."""
     headings, old = table.headings, []
-    if is_result := _is_result(headings):
+    if _is_result(headings):
         old = [index for index, heading in enumerate(headings) if heading.casefold() in _OURS]
         for stamp in set(table.columns[headings.index(FORMAT_KEY)]) if FORMAT_KEY in headings else ():
-            check_format(table.text(stamp), path)
+            check_format(table.text(stamp), table.path)
     visible = ["" if index in old else heading for index, heading in enumerate(headings)]
-    places = vocabulary.match(visible, path.name, exact_wins=is_result)
+    places = Vocabulary(LIST_SPELLINGS, options.columns).match(visible, table.path.name, exact_wins=bool(old))
     first = next((index for index, heading in enumerate(visible) if heading), 0)
-    if "sku" not in places and "sku" not in vocabulary.chosen and first not in places.values():
+    if "sku" not in places and "sku" not in options.columns and first not in places.values():
         places["sku"] = first
-    _require(places, flags, supplied, table)
+    return places, old
 
+
+def _find_totals(table: Table, names: Sequence[str], readings: Mapping[str, Reading]) -> list[int]:
+    needed = [reading for name, reading in readings.items() if name in SKU_INPUTS and INPUTS[name].default is None]
+    complete = ~np.any([np.isnan(reading.values) for reading in needed] or [np.zeros(len(names))], axis=0)
+    return table.totals(names, readings["mean"].values if "mean" in readings else np.zeros(len(names)), complete)
+
+
+def interpret(
+    table: Table, options: ReadOptions, flags: Flags, supplied: Collection[str] = (), names: list[str] | None = None
+) -> SkuList:
+    """`flags` and the inputs in `supplied` need no column. A table that comes with `names` has no totals."""
+    headings, file, (places, old) = table.headings, table.path.name, _match_columns(table, options)
+    _require(places, flags, supplied, table)
     numeric = [index for name, index in places.items() if name not in ("sku", "dist")]
     style = table.number_style(options, numeric, [places.get("sku", -1)])
-    readings, skus = _readings(table, places, style), _skus(table, places)
-    needed = [reading for name, reading in readings.items() if name in SKU_INPUTS and INPUTS[name].default is None]
-    complete = ~np.any([np.isnan(reading.values) for reading in needed] or [np.zeros(len(skus))], axis=0)
-    amounts = readings["mean"].values if "mean" in readings else np.zeros(len(skus))
-    if not is_result and (totals := table.totals(skus, amounts, complete)):
+    readings, skus = _readings(table, places, style), names or table.names(places.get("sku"))
+    if not names and not old and (totals := _find_totals(table, skus, readings)):
         table.without(totals, "totals")
-        readings, skus = _readings(table, places, style), _skus(table, places)
+        readings, skus = _readings(table, places, style), table.names(places.get("sku"))
     if not skus:
-        raise FileError(f"{path.name} has headings but no SKUs under them: export the list again")
+        raise _no_rows(table.path)
 
-    period, factors, unit_notices = units.reconcile(
-        {name: headings[index] for name, index in places.items()}, options.period, path.name
+    period, factors, on_units = units.reconcile(
+        {name: headings[at] for name, at in places.items()}, options.period, file
     )
     for name, factor in factors.items():
         readings[name].values[:] = units.scaled(readings[name].values, factor)
-    others = _other_columns(table, headings, [*places.values(), *old, *_superseded(headings, supplied, is_result)])
-    found = SkuList(table, skus, places, readings, others, period)
+    others = _other_columns(table, headings, [*places.values(), *old])
+    found = SkuList(table, skus, places, readings, others, period, is_result=bool(old))
     mark = f", {MARK_NAMES[style.decimal]}" if style.decimal else ""
+    understood = ", ".join(f'{name} = "{headings[places[name]]}"' for name in LIST_SPELLINGS if name in places)
     found.notices = [
-        f"Read {len(skus):,} row{'s' * (len(skus) != 1)} from {path.name} ({table.grid.described}{mark}).",
-        "Columns: "
-        + ", ".join(f'{name} = "{headings[places[name]]}"' for name in LIST_SPELLINGS if name in places)
-        + ".",
+        f"Read {len(skus):,} row{'s' * (len(skus) != 1)} from {file} ({table.grid.described}{mark}).",
+        f"Columns: {understood}.",
         *([f"Carried through, not used: {quoted(list(others))}."] if others else []),
-        *(
-            ["This is a result file: its old results are replaced."]
-            if is_result and "status" in map(str.lower, headings)
-            else []
-        ),
-        *unit_notices,
+        *(["Its old results are replaced."] if old else []),
+        *on_units,
         *table.notices,
     ]
     _note_doubtful_rows(found, flags)
     return found
 
 
-def _superseded(headings: Sequence[str], supplied: Collection[str], is_result: bool) -> list[int]:
-    """A result file's own columns for inputs that now come from elsewhere."""
-    names = {name for each in supplied for name in (each, INPUTS[each].heading)} if is_result else set()
-    return [index for index, heading in enumerate(headings) if heading in names]
+@uncollected()
+def read_sku_list(path: Path, options: ReadOptions, flags: Flags, supplied: Collection[str] = ()) -> SkuList:
+    return interpret(_find_table(path, options), options, flags, supplied)
+
+
+def _no_rows(path: Path) -> FileError:
+    return FileError(f"{path.name} has headings but no SKUs under them: export the list again")
 
 
 def _require(places: Mapping[str, int], flags: Flags, supplied: Collection[str], table: Table) -> None:

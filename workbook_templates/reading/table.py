@@ -5,7 +5,7 @@ import gc
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +46,7 @@ class Table:
     overlong: dict[int, str] = field(default_factory=dict)  # rows with more cells than headings, as text
     notices: list[str] = field(default_factory=list)
     places: dict[int, tuple[int, int]] = field(default_factory=dict)  # where columns really are, if in named cells
+    elsewhere: dict[int, tuple[str, int, str]] = field(default_factory=dict)  # rows that come from another file
 
     @property
     def headings(self) -> list[str]:
@@ -56,6 +57,8 @@ class Table:
 
     def place(self, row: int, column: int | None) -> tuple[str, int, str]:
         """A cell's sheet, row and column, as the user finds it."""
+        if row in self.elsewhere:
+            return self.elsewhere[row]
         sheet, number = self.grid.sheet or self.path.name, self.row_numbers[row]
         if column is None:
             return sheet, number, ""
@@ -75,6 +78,20 @@ class Table:
                 if isinstance(cells[row], int | float) and texts[row].isdigit():
                     texts[row] = texts[row].zfill(digits.get(number - 1, 0))
         return texts
+
+    def names(self, column: int | None) -> list[str]:
+        """The rows' names: a column's text, or else their numbers."""
+        return [f"row {number}" for number in self.row_numbers] if column is None else self.identifiers(column)
+
+    def gathered(self, rows: Sequence[int]) -> "Table":
+        """The given rows, with a blank one for each -1."""
+        return replace(
+            self,
+            columns=[[cells[row] if row >= 0 else "" for row in rows] for cells in self.columns],
+            row_numbers=[self.row_numbers[row] if row >= 0 else 0 for row in rows],
+            overlong={new: self.overlong[old] for new, old in enumerate(rows) if old in self.overlong},
+            elsewhere={},
+        )
 
     def number_style(self, options: ReadOptions, numeric: Sequence[int], ignored: Sequence[int]) -> NumberStyle:
         """The decimal mark, from the numeric columns, or failing that from all that are not `ignored`."""
@@ -108,10 +125,8 @@ class Table:
         if not rows:
             return
         self.notices.append(_skipped([self.row_numbers[row] for row in rows], why))
-        kept = np.delete(np.arange(len(self.row_numbers)), rows).tolist()
-        self.columns = [[cells[row] for row in kept] for cells in self.columns]
-        self.overlong = {new: self.overlong[old] for new, old in enumerate(kept) if old in self.overlong}
-        self.row_numbers = [self.row_numbers[row] for row in kept]
+        kept = self.gathered(np.delete(np.arange(len(self.row_numbers)), rows).tolist())
+        self.columns, self.row_numbers, self.overlong = kept.columns, kept.row_numbers, kept.overlong
 
 
 def _skipped(numbers: Sequence[int], why: str) -> str:

@@ -15,13 +15,14 @@ from workbook_templates.output import FORMAT_KEY, check_format
 from workbook_templates.reading.source import HEADER_ROWS, LARGEST_UNPACKED, Grid, Score, best_row, check_size
 from workbook_templates.reading.survey import Survey, survey_sheets
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 def _signature(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(4)
+        start = file.read(len(_OLE))
+    return _ZIP if start.startswith(_ZIP) else start
 
 
 def is_workbook(path: Path) -> bool:

@@ -63,14 +63,14 @@ class Planned:
         """The inputs as used. A refused cell keeps its text, so that it is refused again when read back."""
         shown = dict(self.screened.columns)
         shown["step"] = np.where(shown["step"] == 0, np.nan, shown["step"])
-        for row, problems in self.screened.problems.items():
+        for row, _, problem in self.findings():
             whole_row = row in self.skus.table.overlong
-            for name in shown if whole_row else (problem.name for problem in problems if problem.name in shown):
-                if whole_row or name == "dist" or np.isnan(shown[name][row]):
+            for name in shown if whole_row else shown.keys() & {problem.name}:
+                value = shown[name][row]
+                if whole_row or value != value or (name == "dist" and name in self.skus.places):
+                    text = "" if whole_row else self.skus.table.text(self.skus.cell(name, row))
                     shown[name] = shown[name].astype(object, copy=False)
-                    shown[name][row] = (
-                        np.nan if whole_row else _unreadable(self.skus.table.text(self.skus.cell(name, row)))
-                    )
+                    shown[name][row] = _unreadable(text) if text else np.nan
         return shown
 
 

@@ -11,7 +11,7 @@ from twostage_core import __version__
 from twostage_core.inputs import INPUTS
 from workbook_templates.book import ORANGE, RED, SHEET_ROWS, Book, Chart, Format, Sheet, put
 from workbook_templates.errors import FileError
-from workbook_templates.headings import RESULT_HEADINGS
+from workbook_templates.headings import BACKTEST_HEADINGS, RESULT_HEADINGS
 from workbook_templates.output import FORMAT_VERSION
 from workbook_templates.progress import in_steps
 from workbook_templates.reading.sku_list import Flags, SkuList
@@ -19,7 +19,9 @@ from workbook_templates.reading.table import as_text
 from workbook_templates.results.columns import Column
 from workbook_templates.results.planned import Finding
 
-HEADINGS = {"sku": "SKU"} | {name: entry.heading for name, entry in INPUTS.items()} | RESULT_HEADINGS
+HEADINGS = (
+    {"sku": "SKU"} | {name: entry.heading for name, entry in INPUTS.items()} | RESULT_HEADINGS | BACKTEST_HEADINGS
+)
 
 
 def check_fits_a_sheet(rows: int) -> None:
@@ -33,7 +35,7 @@ def _look(book: Book, name: str, cells: Column, ours: bool) -> tuple[Format, flo
     if not (ours and isinstance(cells, np.ndarray)) or name == "dist":
         longest = max((len(as_text(cell)) for cell in sample), default=0)
         return book.format("indented", *["text"] * (name == "sku")), min(max(longest * 1.1 + 4, 12), 60), "left"
-    if "fill_rate" in name or name == "target":
+    if name.endswith(("fill_rate", "target", "promised", "delivered")):
         return book.format("percent"), 11, "right"
     largest = max((abs(cell) for cell in sample if isinstance(cell, float) and math.isfinite(cell)), default=0.0)
     if name in INPUTS and name not in ("s1", "s2"):
@@ -161,7 +163,7 @@ class Page:
         chart.set_size({"width": 560, "height": 380})
         self.sheet.insert_chart(2, len(self.WIDTHS) - 1, chart)
 
-    def provenance(self, skus: SkuList, flags: Flags, settings: Sequence[str]) -> None:
+    def provenance(self, skus: SkuList, flags: Flags, settings: Sequence[str], method: Sequence[str] = ()) -> None:
         self.section("Where this comes from")
         given = [
             f"--{name} {value:g}" if isinstance(value, float) else f"--{name} {value}" for name, value in flags.items()
@@ -170,5 +172,5 @@ class Page:
         self.line("Settings", [" ".join([*given, *settings]) or "none"], "left")
         self.line("Made by", [f"twostage {__version__}, file format {FORMAT_VERSION}"], "left")
         self.line("Made on", [f"{datetime.datetime.now():%Y-%m-%d %H:%M}"], "left")
-        for notice in skus.notices:
+        for notice in (*method, *skus.notices):
             self.note(notice)

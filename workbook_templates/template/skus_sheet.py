@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_col_to_name, xl_range, xl_range_abs
 from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
 from workbook_templates.book import RED, SHEET_ROWS, Book, Sheet, put
 from workbook_templates.errors import FileError
-from workbook_templates.headings import RESULT_HEADINGS
+from workbook_templates.headings import RESULT_HEADINGS, WORKINGS
 from workbook_templates.template import formulas
 from workbook_templates.template.contents import AddIn, Grid, SkuRows
 
@@ -94,6 +94,8 @@ class SkusSheet:
         formulas.put_shown_array(
             sheet, FIRST_ROW, first + 4, source + 3, formula, checks, [[self.book.format("indented")]]
         )
+        for column in range(source, source + 4):
+            put(sheet, HEADING_ROW, column, WORKINGS, self.book.format("heading"))
         s1_column, s2_column = xl_col_to_name(first), xl_col_to_name(first + 1)
         for row, (s1, s2, _) in enumerate(plans, FIRST_ROW):
             own = "" if isinstance(s1, str) or isinstance(s2, str) else s2 - s1

@@ -28,6 +28,36 @@ Public Sub RunInAddIn(ByVal functionName As String, arguments As Variant, result
     result = Application.Run("'twostage.xlam'!TwostageCall", functionName, arguments)
 End Sub
 
-Public Function UserSettingsFile() As String
-    UserSettingsFile = Environ("USERPROFILE") & "\.twostage\twostage.conf"
+' The text of the user's own settings file, or nothing if it cannot be read.
+Public Function UserSettings() As String
+    Dim fileNumber As Integer, textLine As String, lines As String
+    On Error GoTo unreadable
+    fileNumber = FreeFile
+    Open Environ("USERPROFILE") & "\.twostage\twostage.conf" For Input As #fileNumber
+    Do While Not EOF(fileNumber)
+        Line Input #fileNumber, textLine
+        lines = lines & textLine & vbLf
+    Loop
+    Close #fileNumber
+    UserSettings = lines
+unreadable:
 End Function
+
+' MacroOptions refuses a hidden workbook, so an add-in shows itself for a moment.
+Public Sub Auto_Open()
+    Dim wasAddin As Boolean, wasSaved As Boolean, wasUpdating As Boolean
+    On Error Resume Next
+    wasAddin = ThisWorkbook.IsAddin
+    wasSaved = ThisWorkbook.Saved
+    wasUpdating = Application.ScreenUpdating
+    Application.ScreenUpdating = False
+    If wasAddin Then ThisWorkbook.IsAddin = False
+    DescribeFunctions
+    If wasAddin Then ThisWorkbook.IsAddin = True
+    ThisWorkbook.Saved = wasSaved
+    Application.ScreenUpdating = wasUpdating
+End Sub
+
+Public Sub RecalculateAll()
+    If Application.Workbooks.Count > 0 Then Application.CalculateFull
+End Sub

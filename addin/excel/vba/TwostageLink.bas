@@ -18,7 +18,7 @@ Public Sub AskPython(ByVal moduleName As String, ByVal functionName As String, a
     result = CVErr(2042)
     If startFailed Then Exit Sub
     On Error GoTo failed
-    If Interpreter() = "" Then Err.Raise 1002, Description:="No Python is named in " & UserSettingsFile()
+    If Interpreter() = "" Then Err.Raise 1002, Description:="No Python is named in twostage.conf."
     Set server = XLPy()
     result = server.CallUDF(moduleName, functionName, arguments)
     Exit Sub

@@ -47,7 +47,7 @@ Public Sub OnRestartPython(control As IRibbonControl)
     On Error GoTo 0
     ForgetSettings
     ForgetFailures
-    Application.CalculateFull
+    RecalculateAll
 End Sub
 
 Public Sub OnHelp(control As IRibbonControl)

@@ -15,19 +15,13 @@ Public Sub ForgetSettings()
 End Sub
 
 Private Function ReadInterpreter() As String
-    Dim fileNumber As Integer, textLine As String, parts As Variant
-    On Error GoTo unreadable
-    fileNumber = FreeFile
-    Open UserSettingsFile() For Input As #fileNumber
-    Do While Not EOF(fileNumber)
-        Line Input #fileNumber, textLine
+    Dim textLine As Variant, parts As Variant
+    For Each textLine In Split(UserSettings(), vbLf)
         parts = Split(textLine, """")
         If UBound(parts) >= 3 Then
             If UCase$(parts(1)) = "INTERPRETER_WIN" Then ReadInterpreter = parts(3)
         End If
-    Loop
-    Close #fileNumber
-unreadable:
+    Next textLine
 End Function
 
 Public Function GetConfig(configKey As String, Optional fallback As String = "") As Variant

@@ -1,0 +1,267 @@
+"""The extension and the template in a real Calc."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_range
+
+from addin.cells import FUNCTIONS
+from addin.cli import run
+from tests.addin.calc_session import Calc, private_installer, require_calc
+from tests.reference import DATA, exact_table
+from tests.templates.helpers import assert_expected, plan_rows
+from twostage_core import Chain, optimize
+from twostage_core.inputs import INPUTS
+
+pytestmark = pytest.mark.calc
+BEST = approx([222.2431, 330.9826, 127.5192], abs=5e-4)
+SHEETS = {"Model": "A1:Q32", "SKUs": "A1:S20", "Curve": "A1:L36"}
+
+
+@pytest.fixture(scope="module")
+def calc(tmp_path_factory):
+    require_calc()
+    with closing(Calc(tmp_path_factory.mktemp("김 calc"))) as session:
+        yield session
+
+
+@pytest.fixture
+def template(calc, tmp_path):
+    assert run(["template", str(tmp_path / "t.xlsx")]) == 0
+    calc.open((tmp_path / "t.xlsx").as_uri())
+    calc.recalculate()
+    return calc
+
+
+def answer(calc):
+    return [calc.value(f"ts_{name}") for name in ("s1", "s2", "cost")]
+
+
+def everything(calc):
+    return [cell for sheet, area in SHEETS.items() for row in calc.read(f"{sheet}!{area}") for cell in row]
+
+
+def test_every_function_binds_by_its_bare_name_in_an_xlsx(calc, tmp_path):
+    blocks = {}
+    with Workbook(tmp_path / "all.xlsx") as book:
+        for name, function in FUNCTIONS.items():
+            expected, sheet = function(*function.example_arguments), book.add_worksheet(name)
+            blocks[name] = xl_range(1, 0, len(expected), len(expected[0]) - 1), expected
+            sheet.write_formula("A1", function.example_formula)
+            sheet.write_array_formula(1, 0, len(expected), len(expected[0]) - 1, function.example_formula)
+    calc.open((tmp_path / "all.xlsx").as_uri())
+    calc.recalculate()
+    for name, (area, expected) in blocks.items():
+        assert calc.read(f"{name}!{area}") == expected
+        assert calc.value(f"{name}!A1") == expected[0][0]
+    assert calc.read("OPTBASESTOCK!A2:C2") == [BEST]
+
+
+@pytest.mark.parametrize(
+    "function", [f for f in FUNCTIONS.values() if "sd" in f.arguments and "SBETA" not in f.name], ids=lambda f: f.name
+)
+def test_over_columns_each_bad_row_has_its_own_error(calc, function):
+    calc.open()
+    sds = [20, 10, "text", -1, ""]
+    calc.type("A1:A5", [[sd] for sd in sds])
+    given = dict(zip(function.required, function.example_arguments, strict=True))
+    expected = function(*(given | {"sd": [[sd] for sd in sds]}).values())
+    formula = f"{function.name}({';'.join(map(str, (given | {'sd': 'A1:A5'}).values()))})"
+    area, caught = (xl_range(top, 1, top + 4, len(expected[0])) for top in (0, 10))
+    calc.array(area, f"={formula}")
+    calc.array(caught, f'=IFERROR({formula};"caught")')
+    assert calc.read(area) == expected
+    if function.name != "CHECKINPUTS":
+        assert [row[0] for row in expected[2:]] == ["#VALUE!", "#NUM!", ""]
+        assert [row[0] for row in calc.read(caught)][2:] == ["caught", "caught", ""]
+
+
+@pytest.mark.parametrize(
+    ("formula", "shown"),
+    [
+        ('=BASESTOCK("95%";100;20;1)', approx(216.149353)),
+        ("=BASESTOCK(95;100;20;1;Z1;Z1)", approx(216.149353)),
+        ("=BASESTOCK(1;100;20;1)", "#NUM!"),
+        ("=BASESTOCK(0.95;100;20)", "#VALUE!"),
+        ('=BASESTOCK(0.95;100;20;1;"weibull")', "#VALUE!"),
+        ("=BASESTOCK(0.95;NA();20;1)", "#N/A"),
+        *[(f'=BASESTOCK(0.95;"{name}";20;1)', name) for name in ("#DIV/0!", "#REF!", "#NAME?", "#NULL!")],
+        ("=FILLRATE(222;109;100;20;1;1)", "#NUM!"),
+        ('=IFERROR(FILLRATE(222;109;100;20;1;1);"caught")', "caught"),
+        ("=BASESTOCK(0.95;100;Z1;1)", 195),  # Calc's own exception: a lone blank arrives as 0
+    ],
+)
+def test_single_cells(calc, formula, shown):
+    calc.open()
+    calc.type("A1", [[formula]])
+    assert calc.value("A1") == shown
+
+
+def test_a_history_table(calc):
+    calc.open()
+    history = [[3, 0, 5, 2, 0, 7], [100, 120, "", 90, 110, 95]]
+    calc.type("A1:F2", history)
+    calc.array("H1:J2", "=DEMANDFIT(A1:F2;2)")
+    assert calc.read("H1:J2") == FUNCTIONS["DEMANDFIT"](history, 2)
+
+
+def test_the_wizard_has_help(calc):
+    for name, function in FUNCTIONS.items():
+        summary, arguments = calc.help(name)
+        assert summary == function.summary
+        assert [argument for argument, _ in arguments] == list(function.arguments)
+        assert all(text.endswith(INPUTS[argument].help) for argument, text in arguments)
+
+
+def test_the_template_turns_table_3_into_table_2(template):
+    for sd, table in ((20, "table 3"), (10, "table 2")):
+        template.type("ts_sd", [[sd]])
+        rows = template.read("C23:L27")
+        for index, expected in enumerate(exact_table(table)):
+            assert [*rows[index][:2], rows[index][5 + index]] == approx(expected, abs=5e-5)
+        best = optimize(Chain(100, sd, 1, 1), 0.95, 5, 1)
+        assert answer(template) == approx([best.s1, best.s2, best.cost], rel=1e-12)
+        assert min(row[0] for row in template.read("Curve!F4:F34")) == approx(best.cost)
+
+
+@pytest.mark.parametrize(
+    ("name", "typed"),
+    [("mean", ""), ("sd", ""), ("lead1", ""), ("hold2", ""), ("target", ""), ("lead2", "soon"), ("sd", "=1/0")],
+)
+def test_a_cleared_or_bad_input_gives_a_message_and_no_plan(template, name, typed):
+    template.type(f"ts_{name}", [[typed]])
+    assert template.value("ts_note").startswith(f"{name} is ")
+    results = [*template.read("O4:P12"), *template.read("C22:L28"), *template.read("Curve!A4:L34")]
+    assert not [cell for row in results for cell in row if isinstance(cell, float)]
+    assert not [cell for cell in everything(template) if str(cell).startswith(("#", "Err:"))] or typed == "=1/0"
+
+
+def test_todays_levels_and_the_costs_to_compare(template):
+    template.type("ts_current1", [[222.26]])
+    assert template.value("ts_current_cost") == ""
+    template.type("ts_current2", [[108.68]])
+    assert template.value("ts_current_fill_rate") == approx(0.94997, abs=5e-6)
+    assert template.value("ts_saving") == approx(127.48 - 127.52, abs=0.02)
+    template.type("I21", [[""]])
+    assert template.value("C23") == "" and "needs 5" in template.value("B29")
+
+
+def test_the_skus_sheet_and_its_drop_down(template):
+    template.type(
+        "SKUs!A4:I6",
+        [
+            ["a*", 1, "=NA()", 1, 1, 5, 1, 0.95, ""],
+            ["AB", 2, "", 1, 3, 4, 1, 95, "poisson"],
+            ["Ab", 100, 20, 1, 1, 5, 1, 0.95, ""],
+        ],
+    )
+    bad, counted, plain, empty = template.read("SKUs!N4:R7")
+    assert bad[:4] == [""] * 4 and "sd is a cell error" in bad[4]
+    assert counted == [7, 17, approx(16.171634), 10, "OK"] and plain[:3] == BEST and empty == [""] * 5
+    template.type("ts_sku", [["AB"]])
+    assert answer(template) == [7, 17, approx(16.171634)]
+    template.type("ts_sku", [["a*"]])
+    assert answer(template) == [""] * 3
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        [],
+        ["--dist", "gamma", "--step", "5", "--current1", "250", "--current2", "90"],
+        ["--skus", str(DATA / "sku_lists/bad_rows.csv")],
+    ],
+)
+def test_stored_values_are_what_a_recalculation_gives(calc, tmp_path, flags):
+    run(["template", str(tmp_path / "t.xlsx"), *flags])
+    calc.open((tmp_path / "t.xlsx").as_uri())
+    stored = everything(calc)
+    calc.recalculate()
+    assert everything(calc) == [cell if isinstance(cell, str) else approx(cell, rel=1e-12) for cell in stored]
+
+
+def test_without_the_add_in_the_template_still_reads(tmp_path):
+    require_calc()
+    run(["template", str(tmp_path / "t.xlsx"), "--skus", str(DATA / "sku_lists/clean.csv")])
+    with closing(Calc(tmp_path, with_add_in=False)) as plain:
+        plain.open((tmp_path / "t.xlsx").as_uri())
+        assert answer(plain) == BEST == plain.read("SKUs!N4:P4")[0]
+        assert plain.value("C24") == approx(222.2431) and plain.value("Curve!A4") == approx(324.0406)
+        plain.recalculate()
+        assert answer(plain) == [""] * 3 and "twostage doctor" in plain.value("ts_note")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "kind"), [("ods", "calc8"), ("xls", "MS Excel 97"), ("xlsx", "Calc MS Excel 2007 XML")]
+)
+def test_what_calc_saves_is_read_back(template, tmp_path, suffix, kind):
+    saved = tmp_path / f"saved.{suffix}"
+    template.type("ts_sd", [[10]])
+    template.save(saved.as_uri(), kind)
+    assert float(plan_rows(saved)[0]["s2"]) == approx(306.9694)
+    template.open(Path(shutil.copyfile(DATA / "sku_lists/erp_export.xlsx", tmp_path / "erp.xlsx")).as_uri())
+    template.save(saved.as_uri(), kind)
+    assert_expected(plan_rows(saved))
+    template.type("Items!F5", [["=1/0"]])
+    template.save(saved.as_uri(), kind)
+    row = plan_rows(saved, "--sd", "5")[0]
+    assert (row["status"], "error" in row["note"]) == ("warning" if suffix == "xls" else "error", True)
+
+
+def alive(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout
+    return bool(state.strip()) and not state.strip().startswith("Z")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="stops a process with a POSIX signal")
+@pytest.mark.parametrize("mishap", ["SIGKILL", "SIGSTOP"])
+def test_a_killed_or_hung_worker_costs_one_call(calc, mishap):
+    calc.open()
+    calc.type("A1", [["=BASESTOCK(0.95;100;20;1)"]])
+    assert calc.value("A1") == approx(216.149353)
+    (worker,) = calc.workers()
+    threading.Timer(0.3, os.kill, (worker, getattr(signal, mishap))).start()
+    calc.type("A2", [["=SIMFILLRATE(2e4;4e4;1;1;9000;9000;0;0;1e7)"]])
+    assert calc.value("A2") == "#N/A"
+    calc.type("A3", [["=BASESTOCK(0.95;100;10;1)"]])
+    assert calc.value("A3") == approx(201.333951)
+    assert not alive(worker)
+
+
+def test_install_doctor_and_uninstall_leave_nothing_behind(tmp_path):
+    require_calc()
+    installer = private_installer(tmp_path)
+
+    def failures(findings):
+        return [finding.text for finding in findings if finding.failed]
+
+    assert failures(installer.doctor()) == ["the extension is not installed"]
+    assert not failures(installer.install())
+    with closing(Calc(tmp_path)) as calc:
+        calc.open()
+        calc.type("A1", [["=BASESTOCK(0.95;100;20;1)"]])
+        assert calc.value("A1") == approx(216.149353)
+        (worker,) = calc.workers()
+        assert (
+            failures(installer.install())
+            == failures(installer.uninstall())
+            == ["LibreOffice is open, so nothing was done"]
+        )
+    deadline = time.monotonic() + 10
+    while alive(worker) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert not alive(worker)
+    findings = list(installer.doctor())
+    assert not failures(findings) and findings[-1].text == "Calc computes the paper's example"
+    assert not failures(installer.uninstall())
+    assert not list(tmp_path.rglob("twostage_link.py"))

@@ -1,0 +1,185 @@
+"""The template and filled workbooks, as another library reads them."""
+
+import re
+import zipfile
+
+import openpyxl
+import pytest
+import xlsxwriter
+from pytest import approx
+
+from addin.cells import FUNCTIONS
+from tests.reference import exact_table
+from tests.templates.helpers import (
+    EXAMPLE,
+    EXAMPLE_S2,
+    HEADER,
+    LISTS,
+    assert_expected,
+    named,
+    plan_rows,
+    refusal,
+    sheet_rows,
+    twostage,
+    write,
+    write_book,
+)
+from twostage_core.inputs import SKU_INPUTS
+from workbook_templates.results.fill import file_stems
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("template") / "t.xlsx"
+    assert twostage("template", path) == 0
+    return path
+
+
+def formula(cell):
+    return getattr(cell.value, "text", cell.value) if cell.data_type == "f" else None
+
+
+def test_results_are_formulas_that_carry_their_values(path):
+    live, stored = openpyxl.load_workbook(path), openpyxl.load_workbook(path, data_only=True)
+    expected = {
+        "s1": 222.2431,
+        "s2": 330.9826,
+        "order_up_to2": 108.7394,
+        "fill_rate": 0.95,
+        "on_hand1": 22.8842,
+        "cost": 127.5192,
+        "lower2": 324.0406,
+    }
+    for name, value in expected.items():
+        assert formula(named(live, name)) and named(stored, name).value == approx(value, abs=1e-4)
+    assert named(stored, "note").value == "OK"
+    for index, (row, exact) in enumerate(zip(stored["Model"]["C23:L27"], exact_table("table 3"), strict=True)):
+        assert [row[column].value for column in (0, 1, 5 + index)] == approx(exact, abs=5e-5)
+        assert [column for column, cell in enumerate(row) if '"*"' in cell.number_format] == [5 + index]
+    assert all(formula(cell) for row in (*live["Model"]["C22:L28"], *live["Curve"]["A4:H34"]) for cell in row)
+    assert not [cell for sheet in stored for row in sheet for cell in row if cell.data_type == "e"]
+
+
+def test_the_model_sheet_makes_few_calls_and_has_its_charts(path):
+    model = openpyxl.load_workbook(path)["Model"]
+    formulas = [text for row in model for cell in row if (text := formula(cell))]
+    always = [text for text in formulas if re.search("|".join(FUNCTIONS), text) and "ISNUMBER($P" not in text]
+    assert len(always) == 9 and len(model._charts) == 4
+
+
+def test_inputs_are_named_and_validated(path):
+    book = openpyxl.load_workbook(path)
+    checked = [rule.sqref for rule in book["Model"].data_validations.dataValidation]
+    assert all(
+        any(named(book, name).coordinate in cells for cells in checked) for name in ("sku", *SKU_INPUTS, "current1")
+    )
+    assert book.custom_doc_props["twostage_format"].value == 1
+
+
+def test_the_help_sheet_has_every_function(path):
+    rows = {row[0]: row for row in sheet_rows(path, "Help")}
+    assert all(rows[function.signature][2] == function.example_formula for function in FUNCTIONS.values())
+    assert rows[FUNCTIONS["OPTBASESTOCK"].signature][3] == "222.24, 330.98, 127.52"
+
+
+def test_a_template_reads_back_as_one_sku_or_as_its_list(path, tmp_path):
+    assert [(row["sku"], float(row["s2"])) for row in plan_rows(path)] == [("t", EXAMPLE_S2)]
+    assert twostage("template", tmp_path / "list.xlsm", "--skus", LISTS / "european_excel.csv") == 0
+    rows = plan_rows(tmp_path / "list.xlsm")
+    assert_expected(rows)
+    assert list(rows[3].items())[-2] == ("Description", "Würth sealant")
+    book = openpyxl.load_workbook(tmp_path / "list.xlsm")
+    assert sum("OPTBASESTOCK" in (formula(cell) or "") for row in book["SKUs"] for cell in row) == 1
+    assert book["SKUs"]["A4"].value == named(book, "sku").value == "00417"
+
+
+def test_bad_rows_are_loaded_with_their_reasons(tmp_path):
+    assert twostage("template", tmp_path / "t.xlsx", "--skus", LISTS / "bad_rows.csv") == 1
+    assert "mean is not a number" in sheet_rows(tmp_path / "t.xlsx", "SKUs")[5][17]
+    assert [row["status"] for row in plan_rows(tmp_path / "t.xlsx")] == [
+        row["status"] for row in plan_rows(LISTS / "bad_rows.csv")
+    ]
+
+
+def test_a_template_that_was_edited_is_kept_when_replaced(tmp_path):
+    path = tmp_path / "t.xlsx"
+    assert twostage("template", path) == twostage("template", path) == 0 and len(list(tmp_path.iterdir())) == 1
+    edited = write_book(path, Mine=[["my work"]]).read_bytes()
+    assert twostage("template", path) == 0
+    assert (tmp_path / "t (earlier 1).xlsx").read_bytes() == edited
+
+
+def test_fill(tmp_path):
+    folder = tmp_path / "a" / "b"
+    assert twostage("fill", LISTS / "bad_rows.csv", "-o", folder, "--format", "xlsm") == 1
+    names = ["good", "idle", "steady", "lumpy", "swapped", "good (2)", "=1+1", "_CON"]
+    assert {path.relative_to(folder).name for path in tmp_path.rglob("*.*")} == {f"{name}.xlsm" for name in names}
+    book = openpyxl.load_workbook(folder / "=1+1.xlsm", data_only=True)
+    assert (named(book, "sku").value, named(book, "s2").value) == ("=1+1", EXAMPLE_S2)
+    assert plan_rows(folder / "good (2).xlsm")[0]["mean"] == "50"
+    with zipfile.ZipFile(folder / "good.xlsm") as package:
+        assert "xl/vbaProject.bin" in package.namelist()
+
+
+def test_file_names_are_safe_and_distinct():
+    skus = [
+        "a",
+        "A",
+        "a (2)",
+        "a",
+        "CON",
+        "nul.txt",
+        "a/b",
+        "a\\b",
+        "..",
+        "",
+        "x. ",
+        "é",
+        "e\u0301",
+        "한" * 200,
+        "한" * 201,
+        "a\n",
+    ]
+    stems = list(file_stems(skus))
+    assert stems[:11] == [
+        "a",
+        "A (2)",
+        "a (2) (2)",
+        "a (3)",
+        "_CON",
+        "_nul.txt",
+        "a_b",
+        "a_b (2)",
+        "unnamed",
+        "unnamed (2)",
+        "x",
+    ]
+    assert len({stem.casefold() for stem in stems}) == len(skus) and max(len(stem.encode()) for stem in stems) < 200
+
+
+def test_fill_does_not_overwrite_its_list(tmp_path, capsys):
+    path = write_book(tmp_path / "a.xlsx", List=[HEADER.split(","), ["a", *EXAMPLE.split(",")]])
+    assert "never overwritten" in refusal(capsys, "fill", path, "-o", tmp_path, "--format", "xlsx")
+
+
+def test_a_template_of_ones_own(tmp_path, capsys):
+    with xlsxwriter.Workbook(tmp_path / "own.xlsx") as own:
+        sheet = own.add_worksheet("Kim's plan")
+        for row, name in enumerate(["sku", "mean", "sd", "s2", "cost", "colour"], 1):
+            own.define_name(f"ts_{name}", f"='Kim''s plan'!$B${row}")
+        sheet.write("B4", 0, own.add_format({"bold": True}))
+        sheet.write("B5", "=B4*2")
+        sheet.set_column("B:B", 30)
+        sheet.insert_textbox("D2", "A note")
+        sheet.add_sparkline("C1", {"range": "B2:B4"})
+    skus = write(tmp_path / "l.csv", HEADER, f"=1+1,{EXAMPLE}")
+    assert twostage("fill", skus, "-o", tmp_path / "each", "--template", tmp_path / "own.xlsx") == 0
+    said = capsys.readouterr().err
+    assert said.index("text boxes") < said.index("sparklines") < said.index("ts_colour") < said.index("Wrote")
+    sheet = openpyxl.load_workbook(tmp_path / "each" / "=1+1.xlsx").active
+    assert [cell.value for cell in sheet["B"]] == ["=1+1", 100, 20, EXAMPLE_S2, "=B4*2"]
+    assert sheet["B1"].data_type == "s" and sheet["B4"].font.b and sheet.column_dimensions["B"].width > 30
+    flags = "--lead1", 1, "--lead2", 1, "--hold1", 5, "--hold2", 1, "--target", 95
+    assert float(plan_rows(tmp_path / "each" / "=1+1.xlsx", *flags)[0]["s2"]) == EXAMPLE_S2
+    unnamed = write_book(tmp_path / "plain.xlsx", Sheet=[["x"]])
+    assert "name cells ts_sku" in refusal(capsys, "fill", skus, "-o", tmp_path / "each", "--template", unnamed)

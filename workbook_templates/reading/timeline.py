@@ -1,0 +1,102 @@
+"""Putting a history's periods in order, at one length, without those that are incomplete."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from twostage_core.arrays import Array, Index
+from workbook_templates.errors import FileError
+from workbook_templates.reading import periods
+from workbook_templates.reading.periods import Period
+
+
+@dataclass
+class Timeline:
+    places: Index  # of each given period among `labels`
+    labels: list[str]
+    grain: str | None
+    daily: bool = False  # made of single days
+    partial_start: bool = False
+    partial_end: str = ""  # why the last period is thought incomplete
+    notices: list[str] = field(default_factory=list)
+
+
+def _unwrapped(numbers: Index) -> Index:
+    """Headings such as Nov, Dec, Jan or W51, W52, W1 start again each year, in either direction."""
+    steps = np.diff(numbers)
+    direction = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+    restarts = (steps * direction < -5) & (np.minimum(numbers[1:], numbers[:-1]) == 1)
+    return np.append(numbers[0], numbers[0] + np.cumsum(np.where(restarts, direction, steps)))
+
+
+def _check_no_stray(indexes: Index, shown: Sequence[object], file: str) -> None:
+    """One mistyped year would add years of zeros to every item."""
+    distinct = np.unique(indexes)
+    gaps = np.diff(distinct)
+    if gaps.size and gaps.max() > max(gaps.sum() / 2, 24):
+        split = int(gaps.argmax())
+        stray = distinct[split if split < gaps.size / 2 else split + 1]
+        raise FileError(
+            f'in {file}, "{shown[int((indexes == stray).argmax())]}" is far from the other periods: correct it'
+        )
+
+
+def timeline_of(
+    found: Sequence[Period], shown: Sequence[object], wanted: str | None, file: str, *, wide: bool
+) -> Timeline:
+    """`shown` has each period as the file writes it, and `wanted` is the user's --period."""
+    kinds = {(period.grain, period.dated): label for period, label in zip(found, shown, strict=True)}
+    if len(kinds) > 1:
+        examples = " and ".join(f'"{label}"' for label in list(kinds.values())[:2])
+        raise FileError(f"{file} mixes kinds of period, such as {examples}: use one kind throughout")
+    (stated, dated), numbers = next(iter(kinds)), np.array([period.number for period in found])
+    days, inverse = np.unique(numbers, return_inverse=True)
+    own = periods.grain_of(days.tolist()) if dated and stated == "day" else stated
+    if wanted and own and own != wanted and not (dated and stated == "day" and (own == "day" or days.size < 4)):
+        raise FileError(f"{file} has demand by {own}, which cannot be regrouped by {wanted}: use --period {own}")
+    grain = wanted or own
+    if not (dated and grain):
+        numbers = _unwrapped(numbers) if wide else numbers
+        _check_no_stray(numbers, shown, file)
+        names = dict(zip(numbers.tolist(), shown, strict=True))
+        labels = [
+            str(names.get(number, number)).removesuffix(".0") for number in range(numbers.min(), numbers.max() + 1)
+        ]
+        return Timeline(numbers - numbers.min(), labels, grain)
+
+    indexes = np.array([periods.index_of(day, grain) for day in days.tolist()])[inverse]
+    _check_no_stray(indexes, shown, file)
+    first, last = int(indexes.min()), int(indexes.max())
+    starts = [periods.first_day(index, grain) for index in range(first, last + 2)]
+    labels = [start.isoformat()[: 10 if grain in ("day", "week") else 7] for start in starts[:-1]]
+    timeline = Timeline(indexes - first, labels, grain, daily=own == "day")
+    if own == "day" and grain != "day":
+        # A file may miss the days at either end on which nothing was sold, such as weekends.
+        quiet = min(np.diff(days).max(initial=1) - 1, 2 if grain == "week" else 4)
+        timeline.partial_start = days[0] - starts[0].toordinal() > quiet
+        if starts[-1].toordinal() - 1 - days[-1] > quiet:
+            timeline.partial_end = f"the data stop on {datetime.date.fromordinal(days[-1])}"
+    if starts[-2] <= datetime.date.today() < starts[-1]:
+        timeline.partial_end = "it is not over yet"
+    return timeline
+
+
+def complete_periods(timeline: Timeline, demand: Array, last_period: str | None) -> slice:
+    """The periods to keep. `last_period` is the user's keep or drop."""
+    totals, why = np.nansum(demand, axis=0), timeline.partial_end
+    recent = totals[-13:-1]
+    if not why and recent.size >= 5 and totals[-1] < 0.7 * recent.min() and recent.min() > 0.6 * np.median(recent):
+        why = f"its total is only {totals[-1] / np.median(recent):.0%} of the usual"
+    why = {"keep": "", "drop": "you said so"}.get(last_period or "", why)
+    start, end = int(timeline.partial_start), len(totals) - bool(why)
+    if end - start < 1:
+        return slice(0, len(totals))
+    if start:
+        timeline.notices.append(f"Left out the first period, {timeline.labels[0]}: the data start inside it.")
+    if why:
+        timeline.notices.append(
+            f"Left out the last period, {timeline.labels[-1]}, as incomplete: {why}. --last-period keep keeps it."
+        )
+    return slice(start, end)

@@ -1,0 +1,158 @@
+"""Replaying a history: the fill rate that our levels promised, and the one that they delivered."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from twostage_core import columns as model
+from twostage_core.arrays import Array, Index
+from twostage_core.flow import reviews_in
+from twostage_core.replay import Schedule, replay
+from workbook_templates.errors import FileError
+from workbook_templates.reading.sku_list import Flags
+from workbook_templates.results.columns import Column
+from workbook_templates.results.from_history import Joined
+from workbook_templates.results.planned import Planned, plan_list, solve_rows
+from workbook_templates.values import Problem
+
+FEWEST_TO_LEARN_FROM = 6
+WIDEST_Z = 30.0
+
+
+class Totals(NamedTuple):
+    delivered: float
+    on_hand1: float
+    on_hand2: float
+    cost: float
+
+
+class Outcome(NamedTuple):
+    """For each counted SKU."""
+
+    asked: Array
+    served: Array
+    on_hand1: Array
+    on_hand2: Array
+    cost: Array
+
+    @property
+    def delivered(self) -> Array:
+        return self.served / np.where(self.asked > 0, self.asked, np.nan)
+
+    @property
+    def totals(self) -> Totals:
+        return Totals(float(self.served.sum() / self.asked.sum()), *(float(each.sum()) for each in self[2:]))
+
+
+@dataclass
+class Backtest:
+    joined: Joined
+    schedule: Schedule
+    plans: list[Planned]  # one for each time that the levels are set
+    rows: Index  # the SKUs that count
+    left_out: dict[int, str]
+
+    @property
+    def first(self) -> Planned:
+        return self.plans[0]
+
+    @property
+    def demand(self) -> Array:
+        return np.fmax(self.joined.history.demand[self.joined.items[self.rows]], 0.0)
+
+    def _replay(self, levels: list[Array]) -> Outcome:
+        inputs = self.first.screened.take(self.rows)
+        moved = replay(self.demand, np.array(levels), self.schedule, inputs)
+        return Outcome(*moved, inputs["hold1"] * moved.on_hand1 + inputs["hold2"] * moved.on_hand2)
+
+    def ours(self, target: float | None = None) -> Outcome:
+        """With each SKU's own target, or with `target` for all."""
+        if target is None:
+            return self._replay(
+                [np.array([plan.figures["s1"], plan.figures["s2"]])[:, self.rows] for plan in self.plans]
+            )
+        other = {"target": np.full(len(self.first.skus), target)}
+        found = (
+            solve_rows(model.optimize, plan.screened.columns | other, self.rows, "Planning") for plan in self.plans
+        )
+        return self._replay([results[:2, self.rows] for results in found])
+
+    def z_rule(self, z: float | None = None) -> Outcome:
+        """On the sample mean and sd, with each SKU's z from its target, or with `z` for all."""
+        inputs, demand = dict(self.first.screened.take(self.rows)), self.demand
+        samples = (
+            {
+                "mean": demand[:, :end].mean(axis=1),
+                "sd": demand[:, :end].std(axis=1, ddof=1),
+                "dist": np.array("normal"),
+            }
+            for end in self.schedule.settings
+        )
+        return self._replay([model.z_rule(inputs | sample, z) for sample in samples])
+
+    def z_rule_matching(self, delivered: float) -> tuple[float, Totals] | None:
+        """The least z with which the z-rule delivers as much, if there is one."""
+        low, high = -WIDEST_Z, WIDEST_Z
+        if self.z_rule(high).totals.delivered < delivered:
+            return None
+        for _ in range(18):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.z_rule(middle).totals.delivered < delivered else (low, middle)
+        return high, self.z_rule(high).totals
+
+    @property
+    def promised(self) -> Array:
+        """The target. Whole levels promise a little more, which is not counted."""
+        targets: Array = self.first.screened.columns["target"][self.rows]
+        return targets
+
+    def columns(self) -> dict[str, Column]:
+        ours, rule, (status, notes) = self.ours(), self.z_rule(), self.first.status_and_notes()
+        for row, why in self.left_out.items():
+            status[row], notes[row] = "warning", f"not counted, since {why}"
+        figures = {"promised": self.promised, "delivered": ours.delivered, "demand": ours.asked, "served": ours.served}
+        figures |= {"on_hand1": ours.on_hand1, "on_hand2": ours.on_hand2, "cost": ours.cost}
+        figures |= {"z_rule_delivered": rule.delivered, "z_rule_on_hand1": rule.on_hand1}
+        figures |= {"z_rule_on_hand2": rule.on_hand2, "z_rule_cost": rule.cost}
+        every = np.full((len(figures), len(status)), np.nan)
+        every[:, self.rows] = list(figures.values())
+        return {"sku": self.first.skus.skus, "status": status, "note": notes, **dict(zip(figures, every, strict=True))}
+
+
+def run_backtest(joined: Joined, flags: Flags) -> Backtest:
+    history, name = joined.history.demand, joined.history.items.path.name
+    periods = history.shape[1]
+    timing = joined.skus.screen(("lead1", "lead2", "review"), flags)
+    lead = np.where(timing.good, timing.columns["lead1"] + timing.columns["lead2"], 0.0)
+    room = Schedule.of(periods, 0).start - max(FEWEST_TO_LEARN_FROM, periods // 3)
+    fitting = (lead <= room) & (timing.columns["review"] <= periods // 6)
+    if not (fitting & timing.good).any() and timing.good.any():
+        raise FileError(
+            f"{name} has {periods} periods, too few for a backtest with these lead times: it takes about three "
+            f"times lead1 + lead2, and at least {FEWEST_TO_LEARN_FROM} periods before the warm-up"
+        )
+    schedule = Schedule.of(periods, reviews_in(lead[fitting].max(initial=0.0), 1.0))
+    plans = [plan_list(joined.estimated(flags, end), flags) for end in schedule.settings]
+    own = history[joined.items][:, ~np.isnan(history).all(axis=0)]
+    reasons = {
+        "it has no history": joined.items < 0,
+        "its history is not complete": np.isnan(own).any(axis=1),
+        "it had no sale before the warm-up": ~(history[joined.items, : schedule.start] > 0).any(axis=1),
+        "its lead times or review period are too long for this history": ~fitting & timing.good,
+    }
+    left_out = {row: why for why, rows in reversed(reasons.items()) for row in np.flatnonzero(rows).tolist()}
+    first = plans[0]
+    for plan in plans[1:]:
+        for row, problems in plan.screened.problems.items():
+            first.screened.problems.setdefault(row, problems)
+    for row, why in left_out.items():
+        first.screened.problems.pop(row, None)
+        first.skus.warnings[row] = [Problem("", f"not counted, since {why}")]
+    counted = first.screened.good
+    counted[list(left_out)] = False
+    backtest = Backtest(joined, schedule, plans, np.flatnonzero(counted), left_out)
+    if not counted.any() or not backtest.demand[:, schedule.counted_from :].any():
+        cause = next((finding.problem.message for finding in first.findings() if finding.status == "error"), None)
+        raise FileError(f"no SKU can be replayed: {cause or 'none has a full history with sales in both its parts'}")
+    return backtest

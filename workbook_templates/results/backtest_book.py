@@ -1,0 +1,85 @@
+"""A backtest's totals, and its workbook: Summary, Backtest and Problems."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from workbook_templates.book import BLUE, ORANGE, RED, dots, line, new_book
+from workbook_templates.results.backtest import Backtest, Totals
+from workbook_templates.results.sheets import Page, write_problems, write_rows
+
+SWEPT_TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
+SWEEP_POINTS = 9
+LABELS = (
+    "Fill rate promised",
+    "Fill rate delivered",
+    "Average stock, store",
+    "Average stock, warehouse",
+    "Holding cost per period",
+)
+
+
+def comparison(backtest: Backtest) -> dict[str, tuple[float | None, Totals]]:
+    """What each rule promised and what came of it, over all counted SKUs."""
+    ours = backtest.ours()
+    promised = float(backtest.promised @ ours.asked / ours.asked.sum())
+    rules: dict[str, tuple[float | None, Totals]] = {
+        "twostage": (promised, ours.totals),
+        "z-rule": (promised, backtest.z_rule().totals),
+    }
+    if matching := backtest.z_rule_matching(ours.totals.delivered):
+        rules[f"z-rule, z = {matching[0]:.2f}"] = None, matching[1]
+    return rules
+
+
+def description(backtest: Backtest) -> list[str]:
+    labels, schedule = backtest.joined.history.timeline.labels, backtest.schedule
+    return [
+        f"Counted {backtest.rows.size:,} of {len(backtest.first.skus):,} SKUs, from {labels[schedule.counted_from]} to "
+        f"{labels[-1]}, after {schedule.counted_from - schedule.start} periods of warm-up.",
+        f"Levels were set at the start of {', '.join(labels[index] for index in schedule.settings)}, "
+        "each time from earlier periods only.",
+        "The z-rule uses the sample mean and sd. The last z is the one that, in hindsight, delivers as much.",
+    ]
+
+
+def write_backtest_book(
+    path: Path, backtest: Backtest, rules: dict[str, tuple[float | None, Totals]], settings: Sequence[str]
+) -> None:
+    first = backtest.first
+    ours = [(f"Target {target:.0%}", backtest.ours(target).totals) for target in SWEPT_TARGETS]
+    matches = (backtest.z_rule_matching(totals.delivered) for _, totals in (ours[0], ours[-1]))
+    low, high = (found[0] if found else default for found, default in zip(matches, (0.0, 4.0), strict=True))
+    low, high = min(low, 1.0), max(high, 2.0)
+    zs = [low + (high - low) * index / (SWEEP_POINTS - 1) for index in range(SWEEP_POINTS)]
+    sweeps = {"twostage": ours, "z-rule": [(f"z = {z:.2f}", backtest.z_rule(z).totals) for z in zs]}
+    with new_book(path, "twostage backtest", row_by_row=True) as book:
+        summary, table, problems = (
+            book.add_sheet(name, gridlines=name != "Summary") for name in ("Summary", "Backtest", "Problems")
+        )
+        page = Page(book, summary, "Backtest: promised and delivered")
+        page.section("All counted SKUs", *rules)
+        figures = zip(*((promised, *totals) for promised, totals in rules.values()), strict=True)
+        for label, values in zip(LABELS, figures, strict=True):
+            page.line(label, values, "percent" if label.startswith("Fill") else "amount")
+        chart = book.scatter(
+            "Fill rate delivered against cost", "Holding cost per period", "Fill rate delivered", "#,##0"
+        )
+        for (name, points), colour in zip(sweeps.items(), (BLUE, ORANGE), strict=True):
+            page.section(f"{name} at other settings", "Holding cost", "Delivered")
+            top = page.row
+            for label, totals in points:
+                page.line(label, [totals.cost, totals.delivered], "amount", "percent")
+            costs, rates = [totals.cost for _, totals in points], [totals.delivered for _, totals in points]
+            chart.add_series(page.series(name, top, page.row - 1, costs, rates) | line(colour))
+            if name == "twostage":
+                own = rules[name][1]
+                page.line("Your targets", [own.cost, own.delivered], "amount", "percent")
+                chart.add_series(
+                    page.series("Your targets", page.row - 1, page.row - 1, [own.cost], [own.delivered]) | dots(RED)
+                )
+        lowest = min(totals.delivered for points in sweeps.values() for _, totals in points)
+        book.set_y_axis(chart, "Fill rate delivered", num_format="0%", min=int(lowest * 20) / 20, max=1)
+        page.show(chart)
+        page.provenance(first.skus, first.flags, settings, description(backtest))
+        write_rows(book, table, backtest.columns(), first.skus.others)
+        write_problems(book, problems, first.skus, first.findings())
