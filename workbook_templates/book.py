@@ -4,11 +4,14 @@ import math
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.worksheet import Worksheet
 
 from twostage_core import __version__
 from workbook_templates.output import AUTHOR, FORMAT_KEY, FORMAT_VERSION, whole_file
@@ -40,8 +43,24 @@ STYLES: dict[str, dict[str, Any]] = {
     "change": {"num_format": "+0%;-0%;0%", "align": "right"},
     "percent": {"num_format": PERCENT, "align": "right"},
 }
+_letters = cache(xl_col_to_name)
 _AXIS_FONT = {"size": 9, "bold": False, "color": GREY}
 _AXIS = {"name_font": _AXIS_FONT, "num_font": _AXIS_FONT, "label_position": "low", "line": {"color": GREY}}
+
+
+class _QuickSheet(Worksheet):  # type: ignore[misc]
+    """A short cut for formatted numbers, which are most of what we write.
+
+    XlsxWriter takes each through six calls and escapes its address. If a later release drops this
+    private method, its own way is simply used again.
+    """
+
+    def _write_cell(self, row: int, column: int, cell: Any) -> None:
+        if type(cell).__name__ == "Number" and cell.format:
+            style = cell.format._get_xf_index()
+            self.fh.write(f'<c r="{_letters(column)}{row + 1}" s="{style}"><v>{cell.number:.16G}</v></c>')
+        else:
+            super()._write_cell(row, column, cell)
 
 
 class Book:
@@ -58,7 +77,7 @@ class Book:
         return self._formats[key]
 
     def add_sheet(self, name: str, *, gridlines: bool = False) -> Sheet:
-        sheet = self.workbook.add_worksheet(name)
+        sheet = self.workbook.add_worksheet(name, _QuickSheet)
         sheet.hide_gridlines(1 if gridlines else 2)
         sheet.set_landscape()
         sheet.set_paper(9)

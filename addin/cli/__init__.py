@@ -9,14 +9,15 @@ from collections.abc import Sequence
 INTERRUPTED = 130
 
 
-def run(arguments: Sequence[str] | None) -> int:
-    """Runs one command, and turns every failure into one line."""
+def run(arguments: Sequence[str] | None, *, own_process: bool = False) -> int:
+    """Runs one command, and turns every failure into one line. Inside another program, it starts no workers."""
     from addin.cli.parser import NOTHING_DONE, UsageError, build_parser
     from twostage_core import InputError, SolverError
     from workbook_templates.errors import FileError
 
     try:
         options = build_parser().parse_args(arguments)
+        options.own_process = own_process
         return int(options.command(options))
     except (UsageError, InputError, SolverError, FileError) as error:
         message = str(error)
@@ -41,7 +42,7 @@ def main() -> int:
     # Being asked to stop unwinds as Ctrl-C does, so no scratch file stays behind.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        status = run(None)
+        status = run(None, own_process=True)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("twostage: stopped; no file was left half written", file=sys.stderr)

@@ -3,17 +3,18 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from addin.cells import FUNCTIONS
 from addin.cli.flags import checked_inputs, given_inputs, read_options
+from addin.cli.parallel import run_all
 from addin.cli.parser import ALL_DONE, UsageError
 from addin.cli.report import report_rows, say
 from twostage_core.inputs import SKU_INPUTS
 from workbook_templates.output import check_output, keep_if_edited
-from workbook_templates.progress import in_steps
 from workbook_templates.reading.sku_list import read_sku_list
 from workbook_templates.results import fill as filling
 from workbook_templates.results.columns import result_columns
@@ -25,12 +26,13 @@ from workbook_templates.template.contents import PAPER_EXAMPLE
 SPARE_ROWS_WHEN_FILLED = 10
 
 
-def _vba_project(suffix: str) -> bytes | None:
-    if suffix.lower() != ".xlsm":
-        return None
-    from addin.excel.build import template_project
+def _write(path: Path, contents: Contents) -> None:
+    vba = None
+    if path.suffix.lower() == ".xlsm":
+        from addin.excel.build import template_project
 
-    return template_project()
+        vba = template_project()
+    write_template(path, contents, FUNCTIONS, vba)
 
 
 def _planned(path: Path, options: Namespace) -> Planned:
@@ -62,15 +64,15 @@ def template(options: Namespace) -> int:
         checked_inputs({name: inputs.get(name) for name in SKU_INPUTS})
         contents = Contents(inputs, period=options.period)
     _keep_edits([path])
-    write_template(path, contents, FUNCTIONS, _vba_project(path.suffix))
+    _write(path, contents)
     if planned:
         return report_rows(planned, f"Wrote {path}.")
     print(f"Wrote {path}.")
     return ALL_DONE
 
 
-def _writer(options: Namespace, planned: Planned) -> tuple[str, Callable[[Path, int], None]]:
-    """The workbooks' suffix, and what writes the one for a row."""
+def _job_maker(options: Namespace, planned: Planned) -> tuple[str, Callable[[Path, int], Callable[[], None]]]:
+    """The workbooks' suffix, and what makes the job of writing one for a row."""
     if options.template:
         from workbook_templates.results.own_template import OwnTemplate
 
@@ -78,18 +80,15 @@ def _writer(options: Namespace, planned: Planned) -> tuple[str, Callable[[Path, 
         if options.format and f".{options.format}" != own.suffix:
             raise UsageError(f"--format is {options.format}, but copies of {own.path.name} keep its own format")
         say(f"warning: {warning}" for warning in own.warnings(columns))
-        cells = {
-            name: column.tolist() if isinstance(column, np.ndarray) else column for name, column in columns.items()
-        }
-        return own.suffix, lambda path, row: own.write(path, {name: column[row] for name, column in cells.items()})
-    suffix = f".{options.format or ('xlsm' if sys.platform == 'win32' else 'xlsx')}"
-    inputs, vba, no_list = filling.input_cells(planned), _vba_project(suffix), SkuRows(spare=SPARE_ROWS_WHEN_FILLED)
+        cells = {name: each.tolist() if isinstance(each, np.ndarray) else each for name, each in columns.items()}
+        return own.suffix, lambda path, row: partial(own.write, path, {name: each[row] for name, each in cells.items()})
+    inputs, no_list = filling.input_cells(planned), SkuRows(spare=SPARE_ROWS_WHEN_FILLED)
 
-    def write(path: Path, row: int) -> None:
-        contents = Contents({name: column[row] for name, column in inputs.items()}, no_list, planned.skus.period)
-        write_template(path, contents, FUNCTIONS, vba)
+    def job(path: Path, row: int) -> Callable[[], None]:
+        typed = {name: column[row] for name, column in inputs.items()}
+        return partial(_write, path, Contents(typed, no_list, planned.skus.period))
 
-    return suffix, write
+    return f".{options.format or ('xlsm' if sys.platform == 'win32' else 'xlsx')}", job
 
 
 def fill(options: Namespace) -> int:
@@ -97,15 +96,15 @@ def fill(options: Namespace) -> int:
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file: -o needs a folder")
     planned = _planned(options.list, options)
-    suffix, write = _writer(options, planned)
+    suffix, job = _job_maker(options, planned)
     stems, rows = list(filling.file_stems(planned.skus.skus)), planned.good_rows.tolist()
     paths = [folder / f"{stems[row]}{suffix}" for row in rows]
     folder.mkdir(parents=True, exist_ok=True)
     for path in paths:
         check_output(path, [options.list, options.template])
     _keep_edits(paths)
-    for part in in_steps(len(rows), 1, "Filling"):
-        write(paths[part.start], rows[part.start])
+    jobs = [job(path, row) for path, row in zip(paths, rows, strict=True)]
+    run_all(jobs, "Filling", may_start_processes=options.own_process)
     # A refused row gets no workbook and there is no Problems sheet, so every refusal is said here.
     refusals = sum(map(len, planned.screened.problems.values()))
     return report_rows(planned, f"Wrote {len(paths):,} workbooks into {folder}.", errors_shown=refusals)

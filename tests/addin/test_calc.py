@@ -131,7 +131,7 @@ def test_the_template_turns_table_3_into_table_2(template):
             assert [*rows[index][:2], rows[index][5 + index]] == approx(expected, abs=5e-5)
         best = optimize(Chain(100, sd, 1, 1), 0.95, 5, 1)
         assert answer(template) == approx([best.s1, best.s2, best.cost], rel=1e-12)
-        assert min(row[0] for row in template.read("Curve!F4:F34")) == approx(best.cost)
+        assert min(row[0] for row in template.read("Curve!F4:F28")) == approx(best.cost)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_the_template_turns_table_3_into_table_2(template):
 def test_a_cleared_or_bad_input_gives_a_message_and_no_plan(template, name, typed):
     template.type(f"ts_{name}", [[typed]])
     assert template.value("ts_note").startswith(f"{name} is ")
-    results = [*template.read("O4:P12"), *template.read("C22:L28"), *template.read("Curve!A4:L34")]
+    results = [*template.read("O4:P12"), *template.read("C22:L28"), *template.read("Curve!A4:L28")]
     assert not [cell for row in results for cell in row if isinstance(cell, float)]
     assert not [cell for cell in everything(template) if str(cell).startswith(("#", "Err:"))] or typed == "=1/0"
 

@@ -1,6 +1,8 @@
 """The template and filled workbooks, as another library reads them."""
 
 import re
+import subprocess
+import sys
 import zipfile
 
 import openpyxl
@@ -56,7 +58,7 @@ def test_results_are_formulas_that_carry_their_values(path):
     for index, (row, exact) in enumerate(zip(stored["Model"]["C23:L27"], exact_table("table 3"), strict=True)):
         assert [row[column].value for column in (0, 1, 5 + index)] == approx(exact, abs=5e-5)
         assert [column for column, cell in enumerate(row) if '"*"' in cell.number_format] == [5 + index]
-    assert all(formula(cell) for row in (*live["Model"]["C22:L28"], *live["Curve"]["A4:H34"]) for cell in row)
+    assert all(formula(cell) for row in (*live["Model"]["C22:L28"], *live["Curve"]["A4:H28"]) for cell in row)
     assert not [cell for sheet in stored for row in sheet for cell in row if cell.data_type == "e"]
 
 
@@ -119,6 +121,15 @@ def test_fill(tmp_path):
     assert plan_rows(folder / "good (2).xlsm")[0]["mean"] == "50"
     with zipfile.ZipFile(folder / "good.xlsm") as package:
         assert "xl/vbaProject.bin" in package.namelist()
+
+
+def test_a_long_list_is_filled_by_several_processes(tmp_path):
+    path = write(tmp_path / "l.csv", HEADER, *(f"s{number},{100 + number},20,1,1,5,1,0.95" for number in range(80)))
+    subprocess.run(
+        [sys.executable, "-m", "addin", "fill", path, "-o", tmp_path / "each", "--format", "xlsx"], check=True
+    )
+    assert len(list((tmp_path / "each").iterdir())) == 80
+    assert plan_rows(tmp_path / "each" / "s79.xlsx")[0]["mean"] == "179"
 
 
 def test_file_names_are_safe_and_distinct():

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from twostage_core import columns as model
+from twostage_core import demand
 from twostage_core.arrays import Array, Index
 from workbook_templates.book import BLUE, RED, Book, dots, line, new_book
 from workbook_templates.results.columns import result_columns
@@ -14,8 +15,8 @@ from workbook_templates.results.sheets import Page, write_problems, write_rows
 
 OTHER_TARGETS = (0.8, 0.85, 0.9, 0.95, 0.98, 0.99, 0.995)
 COSTLIEST = 10
-# Whole levels take a hundred times as long, so a long list of them is sampled for the chart.
-MOST_SLOW_ROWS = 1500
+# A long list is sampled for the chart of other targets. Whole levels take far longer than others.
+MOST_QUICK_ROWS, MOST_SLOW_ROWS = 15_000, 1500
 
 
 def write_plan_book(path: Path, planned: Planned, settings: Sequence[str]) -> None:
@@ -38,8 +39,8 @@ def write_plan_book(path: Path, planned: Planned, settings: Sequence[str]) -> No
 
 
 def weighted_fill_rate(planned: Planned, fill_rates: Array, rows: Index) -> float:
-    demand = planned.screened.columns["mean"][rows]
-    return float(demand @ fill_rates[rows] / demand.sum()) if demand.sum() else np.nan
+    mean = planned.screened.columns["mean"][rows]
+    return float(mean @ fill_rates[rows] / mean.sum()) if mean.sum() else np.nan
 
 
 def _write_totals(page: Page, planned: Planned) -> None:
@@ -87,31 +88,31 @@ def _write_costliest(page: Page, planned: Planned) -> None:
         page.line(planned.skus.skus[row], [cost[row], share, *levels], "amount", "percent", "amount")
 
 
-def _sample(planned: Planned) -> tuple[Index, Array]:
-    """Rows to solve again, and weights that make their costs add up to the whole list's."""
-    rows, columns, cost = planned.good_rows, planned.screened.columns, planned.figures["cost"]
-    slow = np.isin(columns["dist"][rows], ("poisson", "negbin")) | (columns["step"][rows] > 0)
-    by_cost = rows[slow][np.argsort(-cost[rows[slow]], kind="stable")]
-    if by_cost.size <= MOST_SLOW_ROWS:
+def _sample(rows: Index, cost: Array, most: int) -> tuple[Index, Array]:
+    """Rows to solve again, and weights that make their costs add up to those of all `rows`."""
+    if rows.size <= most:
         return rows, np.ones(rows.size)
-    exact, rest = np.concatenate([rows[~slow], by_cost[: MOST_SLOW_ROWS // 3]]), by_cost[MOST_SLOW_ROWS // 3 :]
-    drawn = rest[np.linspace(0, rest.size - 1, MOST_SLOW_ROWS * 2 // 3).astype(np.intp)]
+    costliest, rest = np.split(rows[np.argsort(-cost[rows], kind="stable")], [most // 3])
+    drawn = rest[np.linspace(0, rest.size - 1, most - costliest.size).astype(np.intp)]
     weight = cost[rest].sum() / cost[drawn].sum() if cost[drawn].any() else rest.size / drawn.size
-    return np.concatenate([exact, drawn]), np.concatenate([np.ones(exact.size), np.full(drawn.size, weight)])
+    return np.append(costliest, drawn), np.append(np.ones(costliest.size), np.full(drawn.size, weight))
 
 
 def _write_other_targets(book: Book, page: Page, planned: Planned) -> None:
-    (rows, weights), good = _sample(planned), planned.good_rows
+    good, inputs, cost = planned.good_rows, planned.screened.columns, planned.figures["cost"]
+    slow = demand.is_count(inputs["dist"][good]) | (inputs["step"][good] > 0)
+    samples = _sample(good[~slow], cost, MOST_QUICK_ROWS), _sample(good[slow], cost, MOST_SLOW_ROWS)
+    rows, weights = (np.concatenate(parts) for parts in zip(*samples, strict=True))
     page.section("If every SKU had this target", "Target", "Holding cost", "Against this plan")
-    first, total = page.row, planned.figures["cost"][good].sum()
+    first, total = page.row, cost[good].sum()
     costs = []
     for target in OTHER_TARGETS:
-        columns = planned.screened.columns | {"target": np.full(len(planned.skus), target)}
+        columns = inputs | {"target": np.full(len(planned.skus), target)}
         costs.append(
             float(np.nansum(weights * solve_rows(model.optimize, columns, rows, f"Target {target:.1%}")[5, rows]))
         )
         page.line("", [target, costs[-1], costs[-1] / total - 1 if total else None], "percent", "amount", "change")
-    target = weighted_fill_rate(planned, planned.screened.columns["target"], good)
+    target = weighted_fill_rate(planned, inputs["target"], good)
     page.line("This plan's targets, weighted", [target, total], "percent", "amount")
     if rows.size < good.size:
         page.note(f"Estimated from {rows.size:,} of the {good.size:,} SKUs, the costliest among them.")

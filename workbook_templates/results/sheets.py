@@ -39,7 +39,7 @@ def _look(book: Book, name: str, cells: Column, ours: bool) -> tuple[Format, flo
         return book.format("percent"), 11, "right"
     largest = max((abs(cell) for cell in sample if isinstance(cell, float) and math.isfinite(cell)), default=0.0)
     if name in INPUTS and name not in ("s1", "s2"):
-        return book.format("right", num_format="General"), 12, "right"
+        return book.format("right"), 12, "right"
     return book.format("amount"), max(len(f"{largest:,.2f}") + 2, 12), "right"
 
 

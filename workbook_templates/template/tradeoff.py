@@ -17,7 +17,7 @@ from workbook_templates.template.model_sheet import (
 TOP = 19
 COSTS_ROW, TABLE_ROW, CHART_ROW = TOP + 1, TOP + 2, TOP + 11
 FIRST_COST = TYPED + 5
-POINTS, CURVE_ROW = 31, 3
+POINTS, CURVE_ROW = 25, 3
 CURVE_HEADINGS = (
     *("S1", "S2", "Stock, store", "Stock, warehouse", "Stock in all", "Cost in all"),
     *("Cost, store", "Cost, warehouse"),

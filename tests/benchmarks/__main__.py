@@ -1,0 +1,26 @@
+"""Runs the benchmarks: python -m tests.benchmarks [PART ...] [--history FILE ...]"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks import peer, promise, speed
+from tests.benchmarks.measure import report, tick
+
+PARTS = {
+    part.__name__: part for part in (speed.core, speed.demand, speed.lists, speed.calc, peer.peer, promise.made_up)
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
+parser.add_argument("--history", nargs="+", type=Path, default=[], metavar="FILE", help="real histories to backtest")
+options = parser.parse_args()
+if unknown := set(options.parts) - set(PARTS):
+    parser.error(f"unknown part: {', '.join(unknown)}")
+report("one tick", tick() * 1e9, "ns")
+within = list(promise.real(options.history))
+for name in options.parts or ([] if options.history else PARTS):
+    with tempfile.TemporaryDirectory() as folder:
+        within += PARTS[name](Path(folder))
+sys.exit(not all(within))

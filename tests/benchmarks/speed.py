@@ -1,0 +1,99 @@
+"""The speed of the core, of whole commands, and of Calc."""
+
+from contextlib import closing
+
+import numpy as np
+
+from addin.cli import run
+from tests.benchmarks.measure import process, report, tick, ticks, varied
+from twostage_core import Chain, optimize, s_beta_table
+
+
+def solver(size, dist="normal", step=None):
+    *chain, hold1, hold2, target = varied(size, dist).values()
+    return lambda: optimize(Chain(*chain, dist), target, hold1, hold2, step)
+
+
+def core(folder):
+    many = ticks(solver(100_000), 5)
+    yield report("optimize, 100,000 SKUs", many / 100_000, "ticks a SKU", 400)
+    output, memory = process("-c", "from tests.benchmarks.speed import *; print(ticks(solver(1_000_000), 2))")
+    yield report("optimize, 1,000,000 SKUs", float(output) / many, "times that", 12)
+    yield report("  its process's memory", memory, "GB", 1)
+    yield report("one SKU alone", ticks(lambda: optimize(Chain(100, 20, 1, 1), 0.95, 5, 1), 200), "ticks", 100_000)
+    table = ticks(lambda: s_beta_table(Chain(100, 20, 1, 1), 0.95, [1, 5, 10, 20, 100], 1), 30)
+    yield report("one S(beta) table", table, "ticks", 1_000_000)
+
+
+def demand(folder):
+    for dist, step in (("gamma", None), ("poisson", None), ("negbin", None), ("normal", 12)):
+        work = f"optimize, 5,000 SKUs, {dist}{' in packs of 12' if step else ''}"
+        yield report(work, ticks(solver(5000, dist, step), 3) / 5000, "ticks a SKU", 50_000)
+    for dist, sd in (("poisson", 0), ("negbin", 300_000)):
+        work = f"optimize(Chain(1e6, {sd}, 1, 3, '{dist}'), 0.9999, 4, 1)"
+        output, memory = process("-c", f"from tests.benchmarks.speed import *; print(ticks(lambda: {work}))")
+        yield report(f"a mean of a million, {dist}", float(output), "ticks", 50_000_000)
+        yield report("  its process's memory", memory, "GB")
+
+
+def _list(folder, size):
+    columns, path = varied(size), folder / f"{size}.csv"
+    table = np.column_stack([np.arange(size), *columns.values()])
+    np.savetxt(path, table, fmt="SKU-%07d" + ",%.10g" * len(columns), header=",".join(["sku", *columns]), comments="")
+    return path
+
+
+_XLSXWRITER_ALONE = """
+import sys, xlsxwriter
+with xlsxwriter.Workbook(sys.argv[1], {"constant_memory": True}) as book:
+    sheet = book.add_worksheet()
+    for row in range(100_000):
+        for column in range(22):
+            sheet.write_number(row, column, row / 7 + column)
+"""
+
+
+def lists(folder):
+    def command(*arguments):
+        memory = []
+        return ticks(lambda: memory.append(process("-m", "addin", *arguments)[1])), memory[0]
+
+    path = _list(folder, 100_000)
+    small = min(command("plan", path, "-o", folder / "out.csv")[0] for _ in range(2))
+    yield report("plan, 100,000 SKUs, CSV to CSV", small / 100_000, "ticks a SKU", 2500)
+    large, memory = command("plan", _list(folder, 1_000_000), "-o", folder / "out.csv")
+    yield report("plan, 1,000,000 SKUs", large / small, "times that", 12)
+    yield report("  its memory", memory, "GB", 1.5)
+    alone = ticks(lambda: process("-c", _XLSXWRITER_ALONE, folder / "alone.xlsx"))
+    yield report(
+        "plan, 100,000 SKUs to a workbook",
+        command("plan", path, "-o", folder / "out.xlsx")[0] / alone,
+        "times XlsxWriter alone",
+        1.5,
+    )
+    yield report(
+        "fill, 1,000 SKUs",
+        command("fill", _list(folder, 1000), "-o", folder / "each")[0] / 1000,
+        "ticks a SKU",
+        3_000_000,
+    )
+
+
+def calc(folder):
+    from tests.addin.calc_session import Calc, why_no_calc
+
+    if reason := why_no_calc():
+        print(f"Calc is left out: {reason}")
+        return
+    run(["template", str(folder / "t.xlsx")])
+    with closing(Calc(folder)) as session:
+        session.open((folder / "t.xlsx").as_uri())
+        yield report(
+            "Calc: recalculate the template", min(session.recalculate() for _ in range(5)) / tick(), "ticks", 15_000_000
+        )
+        session.open()
+        session.type("A1:G10000", np.column_stack(list(varied(10_000).values())).tolist())
+        session.array("I1:K10000", f"=OPTBASESTOCK({';'.join(f'{column}1:{column}10000' for column in 'GABCDEF')})")
+        taken = min(session.recalculate() for _ in range(3))
+        assert session.value("K10000") > 0
+        yield report("Calc: OPTBASESTOCK over 10,000 rows", taken / tick(), "ticks", 50_000_000)
