@@ -35,7 +35,7 @@ class Input:
         if np.isnan(value):
             return f"{self.name} is missing: enter the {self.heading[0].lower()}{self.heading[1:]}"
         if self.name == "target" and value == 1:
-            return "target is 1: no finite stock gives 100%, so use a target such as 99.9%"
+            return "target is 1, and no finite stock gives 100%: use a target such as 99.9%"
         if self.name == "target":
             return f"target is {value:.15g}: it must be above 0 and below 1 (100%), such as 0.95"
         if self.whole:

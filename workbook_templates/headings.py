@@ -29,5 +29,5 @@ BACKTEST_HEADINGS = {
     "z_rule_on_hand1": "Average stock, store, by the z-rule",
     "z_rule_on_hand2": "Average stock, warehouse, by the z-rule",
 }
-# Heads the folded columns of a template that hold its whole-column formulas.
+# Heads the hidden columns of a template that hold its whole-column formulas.
 WORKINGS = "Workings"

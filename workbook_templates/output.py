@@ -13,7 +13,7 @@ from pathlib import Path
 from workbook_templates.errors import FileError
 
 AUTHOR = "twostage"
-# Stamped into everything that we write. Raise it only with a migration; see docs/formats.md.
+# Stamped into everything that we write. Raise it only with a migration; see docs/maintaining.md.
 FORMAT_VERSION = 1
 FORMAT_KEY = "twostage_format"
 

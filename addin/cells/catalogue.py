@@ -9,7 +9,7 @@ from functools import cached_property
 
 from addin.cells import tables
 from addin.cells.history import demand_fit
-from addin.cells.per_sku import Arguments, Refusal, check_inputs, per_sku
+from addin.cells.per_sku import Arguments, Refusal, auto_dist, check_inputs, per_sku
 from twostage_core import InputError, SolverError, columns
 from twostage_core.inputs import INPUTS
 from twostage_core.simulation import simulate_columns
@@ -167,5 +167,6 @@ _ALL = (
         "so give the whole table in one call.",
         demand_fit,
     ),
+    _define("AUTODIST", "mean sd review", "The kind of demand that dist auto chooses for this mean and sd.", auto_dist),
 )
 FUNCTIONS = {function.name: function for function in _ALL}

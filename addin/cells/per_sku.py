@@ -99,6 +99,16 @@ def check_inputs(arguments: Arguments) -> Grid:
     return skus.laid_out([[_sentence(messages[row]) if row in messages else "OK"] for row in range(skus.empty.size)])
 
 
+def auto_dist(arguments: Arguments) -> Grid:
+    skus = read_skus(arguments)
+    with np.errstate(all="ignore"):  # refused rows may hold anything
+        kinds = model.resolved(skus.screened.columns | {"dist": np.full(skus.empty.size, "auto")})["dist"]
+    problems = skus.screened.problems
+    return skus.laid_out(
+        [[error_of(problems[row]) if row in problems else kind] for row, kind in enumerate(kinds.tolist())]
+    )
+
+
 def read_one_sku(arguments: Arguments) -> dict[str, Any]:
     """The inputs of a function whose answer is a table."""
     skus = read_skus(arguments)

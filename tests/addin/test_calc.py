@@ -170,6 +170,9 @@ def test_the_skus_sheet_and_its_drop_down(template):
     assert counted == [7, 17, approx(16.171634), 10, "OK"] and plain[:3] == BEST and empty == [""] * 5
     template.type("ts_sku", [["AB"]])
     assert answer(template) == [7, 17, approx(16.171634)]
+    template.type("SKUs!C5", [[1.3]])
+    template.type("SKUs!I5", [["auto"]])
+    assert template.value("N13") == "auto chose poisson demand"
     template.type("ts_sku", [["a*"]])
     assert answer(template) == [""] * 3
 
@@ -178,7 +181,7 @@ def test_the_skus_sheet_and_its_drop_down(template):
     "flags",
     [
         [],
-        ["--dist", "gamma", "--step", "5", "--current1", "250", "--current2", "90"],
+        ["--dist", "auto", "--step", "5", "--current1", "250", "--current2", "90"],
         ["--skus", str(DATA / "sku_lists/bad_rows.csv")],
     ],
 )
@@ -196,6 +199,7 @@ def test_without_the_add_in_the_template_still_reads(tmp_path):
     with closing(Calc(tmp_path, with_add_in=False)) as plain:
         plain.open((tmp_path / "t.xlsx").as_uri())
         assert answer(plain) == BEST == plain.read("SKUs!N4:P4")[0]
+        assert plain.read("SKUs!N9:R9") == [[""] * 5]
         assert plain.value("C24") == approx(222.2431) and plain.value("Curve!A4") == approx(324.0406)
         plain.recalculate()
         assert answer(plain) == [""] * 3 and "twostage doctor" in plain.value("ts_note")

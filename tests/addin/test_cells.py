@@ -31,6 +31,7 @@ RELEASED = {
     "SIMFILLRATE": "s1 s2 mean sd lead1 lead2 dist review periods seed",
     "CHECKINPUTS": "target mean sd lead1 lead2 hold1 hold2 dist review step",
     "DEMANDFIT": "history span",
+    "AUTODIST": "mean sd review",
 }
 
 
@@ -181,6 +182,11 @@ def test_doubts_and_long_lists_of_faults_fit_a_cell():
 def test_cells_give_the_very_numbers_that_python_does():
     best = optimize(Chain(12, 7, 3, 30, "auto", 7), 0.999, 0.05, 0.02, 12)
     assert call("OPTBASESTOCK", 99.9, 12, 7, 3, 30, 0.05, 0.02, "auto", 7, 12) == [best.s1, best.s2, best.cost]
+
+
+def test_what_auto_chooses():
+    found = call("AUTODIST", column(2, 100, 100, -1, None), column(3, 20, 80, 1, None))
+    assert found == column("negbin", "normal", "gamma", "#NUM!", "")
 
 
 def test_demand_fit():

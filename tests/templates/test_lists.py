@@ -197,6 +197,11 @@ def test_units_of_time(tmp_path, capsys):
     assert "cannot be converted" in refusal(capsys, "plan", path, *COSTS, "-o", "-")
 
 
+def test_a_row_of_units_belongs_to_the_headings(tmp_path):
+    path = write(tmp_path / "l.csv", HEADER, ",pcs/week,pcs/week,days,days,$,-,%", "a,100,20,7,7,5,1,95")
+    assert [float(row["s2"]) for row in plan_rows(path)] == [EXAMPLE_S2]
+
+
 def test_flags_fill_blanks_and_missing_columns_only(tmp_path):
     rows = plan_rows(
         write(tmp_path / "l.csv", "sku,mean,sd,target", "a,100,20,", "b,100,20,0.9", "c,100,20,n/a"), *COSTS
@@ -251,10 +256,11 @@ def test_code_pages(tmp_path, name, encoding):
     assert plan_rows(write(tmp_path / "l.csv", HEADER, f"{name},{EXAMPLE}", encoding=encoding))[0]["sku"] == name
 
 
-def test_another_code_page_has_to_be_named(tmp_path, capsys):
-    path = write(tmp_path / "l.csv", HEADER, f"Фильтр,{EXAMPLE}", encoding="cp1251")
+@pytest.mark.parametrize(("name", "encoding"), [("Фильтр", "cp1251"), ("局捗表ォシカオ", "cp932")])
+def test_another_code_page_has_to_be_named(tmp_path, capsys, name, encoding):
+    path = write(tmp_path / "l.csv", HEADER, f"{name},{EXAMPLE}", encoding=encoding)
     assert "--encoding" in refusal(capsys, "plan", path, "-o", "-")
-    assert plan_rows(path, "--encoding", "cp1251")[0]["sku"] == "Фильтр"
+    assert plan_rows(path, "--encoding", encoding)[0]["sku"] == name
     assert "unknown" in refusal(capsys, "plan", path, "--encoding", "nope", "-o", "-")
 
 

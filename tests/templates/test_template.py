@@ -65,7 +65,8 @@ def test_results_are_formulas_that_carry_their_values(path):
 def test_the_model_sheet_makes_few_calls_and_has_its_charts(path):
     model = openpyxl.load_workbook(path)["Model"]
     formulas = [text for row in model for cell in row if (text := formula(cell))]
-    always = [text for text in formulas if re.search("|".join(FUNCTIONS), text) and "ISNUMBER($P" not in text]
+    calls = [text for text in formulas if re.search("|".join(FUNCTIONS), text)]
+    always = [text for text in calls if "ISNUMBER($P" not in text and '="auto"' not in text]
     assert len(always) == 9 and len(model._charts) == 4
 
 

@@ -69,6 +69,12 @@ def parse_heading(text: str) -> Heading:
     return Heading(telling, unit, "%" in text or not {"percent", "pct"}.isdisjoint(words))
 
 
+def is_unit(text: str) -> bool:
+    """Whether a cell holds nothing but a unit, such as "days", "$/unit/week", "%" or "-"."""
+    words = re.findall(r"[^\W_]+", text.casefold())
+    return all(word in _UNIT_WORDS or word in _FILLER or word in ("text", "qty", "kg", "date") for word in words)
+
+
 class Vocabulary:
     """The headings under which some columns are known, and the user's own choices."""
 

@@ -66,9 +66,10 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, str]:
     if b"\0" in sample.rstrip(b"\0"):
         raise FileError(f"{name} is neither text nor a workbook: export the list as CSV or .xlsx")
     if _looks_korean(sample):
-        return _strictly(data, "cp949", "CP949 (Korean)", name)
+        return _strictly(data, "cp949", "Korean CP949", name)
     if not sample.decode(errors="ignore").isascii() and not re.search(rb"[\x80-\xff]{4}", sample):
         return _strictly(data, "utf-8", "UTF-8", name)  # mostly UTF-8, with stray bytes
-    if re.search(r"[^\W\x00-\x7f]{4}", sample.decode("cp1252", "replace")):
+    # Western text has no long runs of accents, and none of the marks that Japanese bytes turn into.
+    if re.search(r"[^\W\x00-\x7f]{4}|[ƒ†‡ˆ‹˜][^\s].{0,4}[^\x00-\x7f]", sample.decode("cp1252", "replace")):
         raise FileError(f"{name} is not in UTF-8, UTF-16, Windows-1252 or CP949: {_CURE}")
     return _strictly(data, "cp1252", "Windows-1252", name)

@@ -207,7 +207,7 @@ def _read_tall(table: Table, places: dict[str, int], options: ReadOptions) -> Hi
         if column not in places.values()
         and all(cell == cells[first] for cell, first in zip(cells, firsts[item].tolist(), strict=True))
     ]
-    items = _items(table, [skus[row] for row in firsts], firsts.tolist(), fixed)
+    items = _items(table, [skus[row].strip() for row in firsts], firsts.tolist(), fixed)
     history = History(
         items, demand, timeline, ", ".join(f'{key} = "{table.headings[at]}"' for key, at in places.items())
     )

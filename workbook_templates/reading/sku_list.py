@@ -142,7 +142,8 @@ def _note_doubtful_rows(skus: SkuList, flags: Flags) -> None:
                 skus.warn(row, "sku", "the SKU is blank: give the row a name")
             elif first.setdefault(sku, row) != row:
                 number = table.row_numbers[first[sku]]
-                skus.warn(row, "sku", f"repeated SKU{f', also in row {number}' * bool(number)}: each is planned alone")
+                where = f", also in row {number}" if number else ""
+                skus.warn(row, "sku", f"repeated SKU{where}: each is planned alone, so merge them if they are one item")
     if "sku" in skus.places and not table.grid.separator:
         for row, cell in enumerate(table.columns[skus.places["sku"]]):
             if isinstance(cell, datetime.date):

@@ -15,6 +15,7 @@ from twostage_core.arrays import Array, Mask
 from workbook_templates.errors import FileError
 from workbook_templates.numbers import NumberStyle, decimal_mark
 from workbook_templates.reading import workbook
+from workbook_templates.reading.columns import is_unit, parse_heading
 from workbook_templates.reading.source import Grid, ReadOptions, Row, Score, best_row
 from workbook_templates.reading.text import read_text
 from workbook_templates.values import NO_SAVED_VALUE, is_blank
@@ -170,6 +171,12 @@ def table_in(path: Path, grid: Grid, header_row: int) -> Table:
     if NO_SAVED_VALUE in header:
         raise FileError(f"a heading in {path.name} is a formula with no saved value: open the file and save it")
     width, key = len(header), next(index for index, cell in enumerate(header) if not is_blank(cell))
+    below = _filled(rows[header_row + 1]) if header_row + 2 < len(rows) else ()
+    if len(below) > 1 and all(map(is_unit, below)):
+        header_row += 1
+        for index, unit in enumerate(rows[header_row][:width]):
+            if isinstance(header[index], str) and parse_heading(f"x {unit}").unit:
+                header[index] = f"{header[index]} ({unit})"
     repeats = {_filled(row) for row in rows[: header_row + 1]}
     starts = {repeat[0] for repeat in repeats if repeat}
     # Notes under the table stand alone in their rows, after a blank one.

@@ -85,4 +85,5 @@ def read_text(path: Path, encoding: str | None, score: Score) -> Grid:
     if len(rows) < len(lines) or max(map(len, lines)) > LONGEST_CELL:
         check_size(path, cell=max(len(str(cell)) for row in rows for cell in row))
     check_size(path, len(rows), max(map(len, rows)))
-    return Grid("", rows, f"{label}, separated by {SEPARATORS[separator]}", separator)
+    guessed = "" if encoding or label.startswith("UTF") else " unless --encoding says otherwise"
+    return Grid("", rows, f"{label}{guessed}, separated by {SEPARATORS[separator]}", separator)

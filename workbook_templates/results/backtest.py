@@ -51,7 +51,6 @@ class Backtest:
     schedule: Schedule
     plans: list[Planned]  # one for each time that the levels are set
     rows: Index  # the SKUs that count
-    left_out: dict[int, str]
 
     @property
     def first(self) -> Planned:
@@ -109,8 +108,6 @@ class Backtest:
 
     def columns(self) -> dict[str, Column]:
         ours, rule, (status, notes) = self.ours(), self.z_rule(), self.first.status_and_notes()
-        for row, why in self.left_out.items():
-            status[row], notes[row] = "warning", f"not counted, since {why}"
         figures = {"promised": self.promised, "delivered": ours.delivered, "demand": ours.asked, "served": ours.served}
         figures |= {"on_hand1": ours.on_hand1, "on_hand2": ours.on_hand2, "cost": ours.cost}
         figures |= {"z_rule_delivered": rule.delivered, "z_rule_on_hand1": rule.on_hand1}
@@ -146,12 +143,13 @@ def run_backtest(joined: Joined, flags: Flags) -> Backtest:
     for plan in plans[1:]:
         for row, problems in plan.screened.problems.items():
             first.screened.problems.setdefault(row, problems)
+    first.skus.warnings, first.skus.remarks = dict(joined.skus.warnings), {}  # not those about the first estimate
     for row, why in left_out.items():
         first.screened.problems.pop(row, None)
         first.skus.warnings[row] = [Problem("", f"not counted, since {why}")]
     counted = first.screened.good
     counted[list(left_out)] = False
-    backtest = Backtest(joined, schedule, plans, np.flatnonzero(counted), left_out)
+    backtest = Backtest(joined, schedule, plans, np.flatnonzero(counted))
     if not counted.any() or not backtest.demand[:, schedule.counted_from :].any():
         cause = next((finding.problem.message for finding in first.findings() if finding.status == "error"), None)
         raise FileError(f"no SKU can be replayed: {cause or 'none has a full history with sales in both its parts'}")

@@ -33,18 +33,20 @@ def _look(book: Book, name: str, cells: Column, ours: bool) -> tuple[Format, flo
     """A column's format, its width, and how its heading is aligned."""
     sample = cells[:: max(len(cells) // 2000, 1)]
     if not (ours and isinstance(cells, np.ndarray)) or name == "dist":
-        longest = max((len(as_text(cell)) for cell in sample), default=0)
-        return book.format("indented", *["text"] * (name == "sku")), min(max(longest * 1.1 + 4, 12), 60), "left"
+        longest = max((len(as_text(cell)) for cell in (set(cells) if name == "note" else sample)), default=0)
+        return book.format("indented", *["text"] * (name == "sku")), min(max(longest + 6, 13), 160), "left"
     if name.endswith(("fill_rate", "target", "promised", "delivered")):
-        return book.format("percent"), 11, "right"
+        return book.format("percent"), 13, "right"
     largest = max((abs(cell) for cell in sample if isinstance(cell, float) and math.isfinite(cell)), default=0.0)
     if name in INPUTS and name not in ("s1", "s2"):
-        return book.format("right"), 12, "right"
-    return book.format("amount"), max(len(f"{largest:,.2f}") + 2, 12), "right"
+        return book.format("right"), 13, "right"
+    return book.format("amount"), max(len(f"{largest:,.2f}") + 2, 14), "right"
 
 
 def write_rows(book: Book, sheet: Sheet, columns: Mapping[str, Column], others: Mapping[str, Column]) -> None:
     """A table with frozen headings and filters: our columns under plain headings, then the user's own."""
+    # A note can be long, so it goes after the figures.
+    columns = {name: columns[name] for name in sorted(columns, key="note".__eq__)}
     every = [
         *((name, cells, True) for name, cells in columns.items()),
         *((name, cells, False) for name, cells in others.items()),

@@ -44,7 +44,7 @@ def put_array(sheet: Sheet, row: int, column: int, formula: str, values: Grid, s
 def put_shown_array(
     sheet: Sheet, row: int, column: int, source: int, formula: str, values: Grid, styles: Sequence[Sequence[Format]]
 ) -> None:
-    """An array formula in folded columns from `source` on, shown through plain references from `column` on.
+    """An array formula in hidden columns from `source` on, shown through plain references from `column` on.
 
     Calc recalculates every array formula on opening, so without the add-in only plain ones keep their values.
     `styles` has a row for each of the block's; its last serves the rest.
@@ -54,7 +54,7 @@ def put_shown_array(
     for down, cells in enumerate(values):
         for across, (value, style) in enumerate(zip(cells, styles[min(down, len(styles) - 1)], strict=True)):
             put_formula(sheet, row + down, column + across, f"={letters[across]}{row + down + 1}", value, style)
-    sheet.set_column(source, source + len(letters) - 1, 12, None, {"level": 1, "hidden": True})
+    sheet.set_column(source, source + len(letters) - 1, 12, None, {"hidden": True})
 
 
 class _EmptyText(str):

@@ -27,7 +27,6 @@ def write_help(book: Book, sheet: Sheet, add_in: AddIn) -> None:
     row = _write_table(book, sheet, len(RULES) + 2, ("Function", "What it gives", "Example", "Result"), functions)
     used = {name for function in add_in.values() for name in function.arguments}
     arguments = [(name, entry.help, entry.heading, entry.unit) for name, entry in INPUTS.items() if name in used]
-    sheet.set_h_pagebreaks([row + 1])
     _write_table(book, sheet, row + 1, ("Argument", "What it is", "Heading", "Unit"), arguments)
 
 

@@ -75,7 +75,7 @@ class ModelSheet:
         for name, row in INPUT_ROWS.items():
             entry, typed = INPUTS[name], contents.inputs.get(name)
             shape = ["percent"] if name == "target" else ["right"]
-            put(sheet, row, LABEL, entry.heading)
+            put(sheet, row, LABEL, entry.heading, book.format("plain"))
             put(sheet, row, TYPED, typed, book.format("input", *shape))
             sheet.data_validation(row, TYPED, row, TYPED, formulas.validation(name))
             self.name(name, row, TYPED)
@@ -156,7 +156,14 @@ class ModelSheet:
         formula = '=IF(COUNT(ts_cost,ts_current_cost)=2,ts_current_cost-ts_cost,"")'
         saving = today["cost"] - self.answer["cost"] if today else ""
         formulas.put_formula(sheet, rows["saving"], BEST, formula, saving, book.format("amount"))
+        self._write_kind(rows["s2"] + 1)
         self._write_check(rows["s2"] + 2)
+
+    def _write_kind(self, row: int) -> None:
+        dist, (text, chosen) = address(INPUT_ROWS["dist"], IN_USE), self.call("AUTODIST")
+        formula = f'=IF(AND(ISNUMBER(ts_s1),TRIM({dist})="auto"),IFERROR("auto chose "&{text}&" demand",""),"")'
+        said = f"auto chose {chosen[0][0]} demand" if self.answer and self.in_use["dist"] == "auto" else ""
+        formulas.put_formula(self.sheet, row, ANSWER, formula, said, self.book.format("note"))
 
     def _write_outcome(self, column: int, rows: dict[str, int], levels: Sequence[float | str]) -> dict[str, float]:
         """What the echelon levels in `column` achieve."""

@@ -55,7 +55,7 @@ class SkusSheet:
         for index, cells in enumerate(self.rows.others.values(), len(headings)):
             sheet.set_column(index, index, 26)
             for row, cell in enumerate(cells, FIRST_ROW):
-                put(sheet, row, index, cell)
+                put(sheet, row, index, cell, book.format("indented"))
         sheet.freeze_panes(FIRST_ROW, 1)
         sheet.repeat_rows(HEADING_ROW)
         sheet.ignore_errors({"number_stored_as_text": xl_range(FIRST_ROW, 0, self.last_row, 0)})
@@ -90,7 +90,8 @@ class SkusSheet:
         amount, source = self.book.format("amount"), first + len(RESULTS) + len(self.rows.others) + 1
         formula = f'=IFERROR(OPTBASESTOCK({arguments}),"")'
         formulas.put_shown_array(sheet, FIRST_ROW, first, source, formula, plans, [[amount] * 3])
-        formula = f'=IFERROR(CHECKINPUTS({arguments}),"No answer: see the Model sheet")'
+        silent = f'IF(ISBLANK({block(TYPED.index("mean"))}),"","No answer: see the Model sheet")'
+        formula = f"=IFERROR(CHECKINPUTS({arguments}),{silent})"
         formulas.put_shown_array(
             sheet, FIRST_ROW, first + 4, source + 3, formula, checks, [[self.book.format("indented")]]
         )

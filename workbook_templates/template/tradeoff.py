@@ -46,7 +46,7 @@ def _write_bounds(model: ModelSheet) -> list[float | str]:
     for stage, bound in enumerate(bounds, 1):
         row, formula = TOP + 1 + stage, _if_planned(f"INDEX({text},1,{stage})")
         formulas.put_formula(sheet, row, ANSWER + 1, formula, bound, book.format("amount"))
-        put(sheet, row, ANSWER, f"Lowest possible S{stage}")
+        put(sheet, row, ANSWER, f"Lowest possible S{stage}", book.format("plain"))
         put(sheet, row, ANSWER_UNIT, "units", book.format("note", indent=1))
         model.name(f"lower{stage}", row, ANSWER + 1)
     explanation = (
@@ -186,5 +186,4 @@ def _write_charts(model: ModelSheet) -> None:
         chart.set_size({"width": 640, "height": 310})
         place = {"x_offset": 650 * (index % 2), "description": title}
         model.sheet.insert_chart(CHART_ROW + 16 * (index // 2), LABEL, chart, place)
-    model.sheet.set_h_pagebreaks([CHART_ROW])
-    model.sheet.print_area(0, 0, CHART_ROW + 32, ANSWER_UNIT)
+    model.sheet.fit_to_pages(1, 1)

@@ -1,0 +1,41 @@
+"""The manual against the product."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+from addin.cells import FUNCTIONS
+from addin.cli import run
+from twostage_core.inputs import INPUTS
+
+ROOT = Path(__file__).parents[1]
+
+
+def text(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_reference_has_every_function_and_argument_as_the_catalogue_does():
+    page = text("docs/functions.md")
+    for function in FUNCTIONS.values():
+        assert f"| `{function.signature}` | {function.summary} |" in page
+        assert all(f"| `{name}` | {INPUTS[name].help} |" in page for name in function.arguments)
+
+
+def test_the_python_example(capsys):
+    exec(re.search(r"```python\n(.*?)```", text("docs/functions.md"), re.DOTALL)[1])
+    assert re.match(r"0\.94997\d*\n324\.04\d*\n222\.243", capsys.readouterr().out)
+
+
+def test_the_readmes_commands(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^(?:twostage|python run\.py) ((?!install|test).*)$", text("README.md"), re.MULTILINE)
+    assert [run(shlex.split(command, comments=True)) for command in commands] == [0] * 6
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
