@@ -12,7 +12,7 @@ from twostage_core.inputs import INPUTS
 from workbook_templates.errors import FileError
 from workbook_templates.numbers import NumberStyle
 from workbook_templates.reading.columns import LIST_SPELLINGS, SKU_SPELLINGS, Vocabulary, parse_heading, quoted
-from workbook_templates.reading.periods import label_shape, parse_period, parse_periods
+from workbook_templates.reading.periods import any_period, label_shape, parse_periods
 from workbook_templates.reading.source import ReadOptions, Row, best_row, check_size
 from workbook_templates.reading.table import Table, read_grid, table_in, uncollected
 from workbook_templates.reading.timeline import Timeline, complete_periods, timeline_of
@@ -44,16 +44,7 @@ class History:
 
 def _period_columns(row: Row) -> list[int]:
     """The cells of a row that head periods: dates, or labels that count up or down."""
-    parsed = {
-        index: period
-        for index, cell in enumerate(row)
-        if not is_blank(cell)
-        and (
-            period := parse_period(cell, "dmy")
-            or parse_period(cell, "mdy", year_week=True)
-            or parse_period(cell, "ymd")
-        )
-    }
+    parsed = {index: period for index, cell in enumerate(row) if not is_blank(cell) and (period := any_period(cell))}
     dated = [index for index, period in parsed.items() if period.dated]
     shapes = {index: label_shape(row[index]) for index, period in parsed.items() if not period.dated}
     if len(dated) >= max(2, len(shapes)):

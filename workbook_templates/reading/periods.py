@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from workbook_templates.errors import FileError
@@ -99,6 +100,13 @@ def parse_period(cell: object, order: str, *, year_week: bool = False) -> Period
     return None
 
 
+@lru_cache(maxsize=10_000)
+def any_period(cell: object) -> Period | None:
+    """The period under whichever reading gives one."""
+    return parse_period(cell, "dmy") or parse_period(cell, "mdy", year_week=True) or parse_period(cell, "ymd")
+
+
+@lru_cache(maxsize=10_000)
 def label_shape(cell: object) -> str:
     """What numbered labels of one series share: "wk" for Wk 1 and Wk 2."""
     found = _NUMBERED.fullmatch(_clean(cell))
@@ -122,16 +130,24 @@ def date_order(cells: Iterable[object], given: str | None, file: str) -> str:
     return "mdy" if month_first else "dmy"
 
 
+def _without_time(cell: object) -> object:
+    if isinstance(cell, datetime.datetime):
+        return cell.date()
+    return _TIME.sub("", cell.strip().lower()) if isinstance(cell, str) else cell
+
+
 def parse_periods(
     cells: Sequence[object], given_order: str | None, file: str, *, weeks: bool = False
 ) -> list[Period | None]:
     """`weeks` says that labels such as 202405 are weeks; a 202413 among them says so too."""
-    distinct = dict.fromkeys(cells)
+    # Without their times, a million transactions have only a few hundred dates.
+    days = {cell: _without_time(cell) for cell in dict.fromkeys(cells)}
+    distinct = dict.fromkeys(days.values())
     order = date_order(distinct, given_order, file)
     late = (re.fullmatch(r"(?:19|20)\d\d[-/. ]?(1[3-9]|[2-4]\d|5[0-3])", _clean(cell)) for cell in distinct)
     weeks = weeks or sum(map(bool, late)) > 1
     parsed = {cell: parse_period(cell, order, year_week=weeks) for cell in distinct}
-    return [parsed[cell] for cell in cells]
+    return [parsed[days[cell]] for cell in cells]
 
 
 def grain_of(days: Sequence[int]) -> str:

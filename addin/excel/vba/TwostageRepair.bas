@@ -86,10 +86,13 @@ Private Sub RepairCell(cell As Object, mended As Long, refused As Long)
     On Error GoTo locked
     If Not cell.HasArray Then
         Reenter cell
-    ElseIf cell.Address = cell.CurrentArray.Cells(1, 1).Address Then
-        cell.CurrentArray.FormulaArray = Repaired(cell.FormulaArray)
-    Else
+    ElseIf cell.Address <> cell.CurrentArray.Cells(1, 1).Address Then
         Exit Sub
+    ElseIf Len(cell.formula) > 255 And Repaired(cell.formula) = cell.formula And Not IsError(cell.Value) Then
+        ' VBA cannot enter so long an array formula, and this one looks sound.
+        Exit Sub
+    Else
+        cell.CurrentArray.FormulaArray = Repaired(cell.formula)
     End If
     mended = mended + 1
     Exit Sub
