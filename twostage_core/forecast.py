@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter
+from scipy.special import betaln
 
 from twostage_core import demand
 from twostage_core.arrays import Array, Mask, Names
@@ -26,9 +27,15 @@ SPARSE_BELOW = 0.7  # the share of periods with a sale
 NEIGHBOURS = 51
 # How many of an item's own spans the evidence of its neighbours is worth.
 BORROWED_IF_SPARSE, BORROWED_OTHERWISE = 6.0, 1.5
+MOST_BORROWED = 10.0  # times an item's own variance
 LIST_VOTES = 10  # in the choice of smoothing, the list counts as at most this many items
 FORGETTING = 2.0  # the oldest error weighs exp(-this) of the newest
 ENDED_AFTER = 3  # periods without a record
+# Sales have stalled if the run of periods without one is less likely than this. They have ended once
+# that run is also this long: in periods, and as a share of the history.
+STALL_CHANCE, SHORTEST_END, SHORTEST_END_SHARE = 0.001, 6, 0.25
+# The variance is at most this many times the recent mean square of demand.
+WIDEST = 2.0
 
 
 class Fit(NamedTuple):
@@ -39,7 +46,7 @@ class Fit(NamedTuple):
     dist: Names
     periods: Array  # how many went into the estimate
     sales: Array  # how many of those had demand
-    ended: Mask  # its records stop, so its mean is 0
+    ended: Mask  # its records or its sales stopped long ago, so its mean is 0
     stalled: Mask  # its sales stop, for longer than chance explains
 
 
@@ -68,6 +75,11 @@ class _History:
         self.scored = (np.take_along_axis(known, ahead, axis=0) - known == self.span) & (known >= 3) & (sold > 0)
         self.weight = self.scored * np.exp(FORGETTING * (ahead + 1 - length) / length)
         self.spans = self.scored.sum(axis=0) / self.span
+        self.idle = (self.known & (sold == sold[-1]) & (self.sold == 0)).sum(axis=0)
+        # The chance of so long a wait, given how often the item sold before it.
+        sales, misses = np.maximum(self.sales, 1), self.periods - self.sales - self.idle + 1
+        chance = np.exp(betaln(sales, misses + self.idle) - betaln(sales, misses))
+        self.stalled = (self.sales > 0) & (self.idle >= ENDED_AFTER) & (chance < STALL_CHANCE)
 
     def smoothed(self, values: Array, smoothing: float) -> Array:
         """The exponentially weighted mean up to each period, which needs no starting value."""
@@ -94,7 +106,9 @@ class _History:
 
     def groups(self) -> Iterator[Mask]:
         """Items that may learn from each other."""
-        return (group for kind in (self.sparse, ~self.sparse) if (group := kind & (self.sales > 0)).any())
+        return (
+            group for kind in (self.sparse, ~self.sparse) if (group := kind & (self.sales > 0) & ~self.stalled).any()
+        )
 
 
 def _since_launch(sold: Array, known: Mask) -> Mask:
@@ -105,8 +119,11 @@ def _since_launch(sold: Array, known: Mask) -> Mask:
     return launched
 
 
-def _blend(history: _History) -> Array:
-    """Weights the candidates by their likelihood: the item's own, and that of its part of the list."""
+def _blend(history: _History) -> tuple[Array, Array]:
+    """The forecast after each period, and the latest mean square of demand, smoothed alike.
+
+    The candidates are weighted by their likelihood: the item's own, and that of its part of the list.
+    """
     errors = np.array([history.squared_error(forecast) for forecast in history.forecasts()])
     misfit = np.log(_ratio(errors, errors.mean(axis=0)) + 1e-9)
     misfit -= misfit.mean(axis=0)
@@ -115,10 +132,12 @@ def _blend(history: _History) -> Array:
         votes = min(group.sum(), LIST_VOTES) * history.spans[group].mean()
         score[:, group] += votes * misfit[:, group].mean(axis=1, keepdims=True)
     weights = np.exp((score.min(axis=0) - score) / 2)
+    weights /= weights.sum(axis=0)
     blend = np.zeros_like(history.sold)
-    for weight, forecast in zip(weights / weights.sum(axis=0), history.forecasts(), strict=True):
+    for weight, forecast in zip(weights, history.forecasts(), strict=True):
         blend += weight * forecast
-    return blend
+    squares = [history.smoothed(history.sold**2, smoothing)[-1] for smoothing in (*SMOOTHING, TREND_SMOOTHING)]
+    return blend, (weights * squares).sum(axis=0)
 
 
 def _one_period_variance(history: _History) -> Array:
@@ -147,6 +166,8 @@ def _variance(history: _History, forecast: Array) -> Array:
         window = np.ones(min(items.size, NEIGHBOURS))
         shared[items] = np.convolve(evidence[items], window, "same")
         pooled[items] = np.convolve((evidence * own)[items], window, "same") / shared[items]
+    # An item with a steady record of its own is not made erratic by a few wild neighbours.
+    pooled = np.where(~history.sparse & (history.spans >= 3), np.minimum(pooled, MOST_BORROWED * own), pooled)
     borrowed = np.where(history.sparse, BORROWED_IF_SPARSE, BORROWED_OTHERWISE)
     relative = (evidence * own + borrowed * pooled) / (evidence + borrowed)
     # A spread measured on few spans is itself uncertain, as in Student's t.
@@ -196,13 +217,14 @@ def fit_demand(history: ArrayLike, span: ArrayLike = 1.0) -> Fit:
         raise InputError(f"span has {spans.size} values, but history has {table.shape[1]} rows")
     recorded, sold = ~np.isnan(table), np.ascontiguousarray(np.fmax(table, 0.0))
     past = _History(sold, _since_launch(sold, recorded), np.maximum(spans.round(), 1) * np.ones(table.shape[1]))
-    forecast = _blend(past)
+    forecast, mean_square = _blend(past)
     ended = (recorded.sum(axis=0) > 0) & (recorded[-ENDED_AFTER:].sum(axis=0) == 0)
+    ended |= past.stalled & (past.idle >= max(SHORTEST_END, SHORTEST_END_SHARE * len(sold)))
     mean = np.where(recorded.any(axis=0), forecast[-1] * ~ended, np.nan)
-    sd = np.sqrt(_variance(past, forecast)) * _allowance_for_spikes(past) * np.sign(mean)
+    # When demand has fallen, errors from its better days would pass for rare, giant orders.
+    widest = WIDEST * mean_square * np.maximum(_ratio(past.span, past.periods), 1)
+    sd = np.sqrt(np.minimum(_variance(past, forecast), widest)) * _allowance_for_spikes(past) * np.sign(mean)
     dist = _kind(mean, sd, (sold == sold.round()).all(axis=0))
-    idle = (past.known & (np.cumsum(sold[::-1], axis=0)[::-1] == 0)).sum(axis=0)
-    stalled = (
-        (past.sales > 0) & ((1 - _ratio(past.sales, past.periods - idle + 1)) ** idle < 0.001) & (idle >= ENDED_AFTER)
+    return Fit(
+        mean, np.where(dist == "poisson", np.sqrt(mean), sd), dist, past.periods, past.sales, ended, past.stalled
     )
-    return Fit(mean, np.where(dist == "poisson", np.sqrt(mean), sd), dist, past.periods, past.sales, ended, stalled)

@@ -69,7 +69,7 @@ def _number(name: str, cell: object, style: NumberStyle) -> float:
         except NumberError as error:
             raise _Refused(Problem(name, f"{name} is {error}")) from None
         if percent and name != "target":
-            raise _Refused(Problem(name, f'{name} is a percentage ("{cell:.40}"): enter it in {INPUTS[name].unit}'))
+            raise _Refused(Problem(name, f'{name} is a percentage ("{cell:.40}"): enter a plain number'))
         if percent and value >= 100:
             raise _Refused(Problem(name, INPUTS[name].complaint(value / 100), OUT_OF_RANGE))
         return _hundredth(value) if percent else value

@@ -8,7 +8,7 @@ from pytest import approx
 from tests.histories import make
 from tests.templates.helpers import plan_rows, refusal, sheet_rows, twostage
 from tests.templates.test_history_input import COSTS, wide
-from twostage_core import Chain, InputError, evaluate, fit_demand
+from twostage_core import Chain, InputError, evaluate, fit_demand, optimize
 from twostage_core.replay import Schedule, replay
 from workbook_templates.reading.source import ReadOptions
 from workbook_templates.results.backtest import run_backtest
@@ -91,6 +91,8 @@ def test_the_report(tmp_path, capsys):
     (chart,) = openpyxl.load_workbook(tmp_path / "out.xlsx")["Summary"]._charts
     (row,) = (row for row in sheet_rows(tmp_path / "out.xlsx", "Summary") if row[0] == "Fill rate delivered")
     assert len(chart.series) == 3 and (row[1], row[3]) == approx((delivered, delivered), abs=1e-4)
+    for review in (1e-5, 9):
+        assert "review period from" in refusal(capsys, "backtest", "--history", path, *COSTS, "--review", review)
     assert "too few for a backtest" in refusal(capsys, "backtest", "--history", saved(path, demand[:, :9]), *COSTS)
 
 
@@ -100,6 +102,21 @@ def test_the_estimate_finds_known_parameters_and_follows_a_shift():
     assert (fit.mean.mean(), fit.sd.mean()) == approx((100, 20), rel=0.06)
     shifted = random.normal(np.repeat([100, 200], [40, 15]), 10, (20, 55))
     assert fit_demand(shifted, 4).mean == approx(200, rel=0.1)
+
+
+@pytest.mark.parametrize("afterwards", [0.0, 0.3])
+def test_items_that_fade_get_no_giant_levels_and_do_not_unsettle_the_rest(afterwards):
+    def levels(demand):
+        fit = fit_demand(demand, 4)
+        return optimize(Chain(fit.mean, fit.sd, 1, 2, fit.dist), 0.95, 2, 1).s2
+
+    random = np.random.default_rng(0)
+    demand = random.poisson(random.uniform(5, 200, (60, 1)), (60, 36)).astype(float)
+    before = levels(demand)
+    for item in range(20):
+        demand[item, 6 + item :] = random.poisson(afterwards, 30 - item)
+    ratio = levels(demand) / before
+    assert ratio[:20].max() < (2 if afterwards else 1e-9) and ratio[20:].max() < 1.3
 
 
 def test_a_shorter_history_gets_a_wider_spread():

@@ -128,7 +128,7 @@ def test_items_of_every_kind(tmp_path):
         "late": [0] * 12 + sold[:12],
         "new": [""] * 22 + sold[:2],
         "ended": sold[:12] + [""] * 12,
-        "stalled": sold[:18] + [0] * 6,
+        "stalled": sold[:20] + [0] * 4,
         "never": [0] * 24,
         "empty": [""] * 24,
         "typo": [*sold[:5], "5O", *sold[6:]],
@@ -191,3 +191,67 @@ def test_the_estimates_shown_give_the_same_levels_in_a_cell(tmp_path, flags):
         assert function(*(row[name] for name in function.arguments)) == [
             [float(row[name]) for name in ("s1", "s2", "cost")]
         ]
+
+
+def tall(path, header, periods, sold=100):
+    return write(path, f"sku,{header},Qty", *(f"a,{period},{sold}" for period in periods))
+
+
+@pytest.mark.parametrize(
+    ("header", "periods"),
+    [
+        ("Year,Month", [f"{day.year},{day.month}" for day in MONTHS]),
+        ("Year,Month", [f"{day:%Y,%b}" for day in MONTHS]),
+        ("Year,Week", [f"{year},{week}" for year in (2023, 2024) for week in range(1, 53)]),
+        ("Week", [*range(40, 53), *range(1, 14)]),
+        ("Period", [f"{day:%Y0%m}" for day in MONTHS]),
+        ("Period", [f"{day:0%m.%Y}" for day in MONTHS]),
+        ("Date", [MONDAYS[0] - datetime.timedelta(28 * index) for index in range(24)]),
+        ("Date", [day + datetime.timedelta(day.month % 3) for day in MONTHS]),
+        ("Date,Sales (USD)", [f"{day},2599.5" for day in MONTHS]),
+    ],
+)
+def test_a_steady_100_is_read_as_100(tmp_path, capsys, header, periods):
+    assert float(planned(tall(tmp_path / "h.csv", header, periods))[0]["mean"]) == approx(100)
+    assert f"over {len(periods)} periods" in capsys.readouterr().err
+
+
+def test_an_unreadable_quantity_is_not_a_zero(tmp_path):
+    lines = [f"{sku},{day},{'n/a' if (sku, day.month) == ('a', 5) else 100}" for sku in "ab" for day in MONTHS]
+    row, _ = planned(write(tmp_path / "h.csv", "sku,date,qty", *lines))
+    assert (row["status"], float(row["mean"])) == ("warning", approx(100))
+
+
+def test_today_and_the_empty_future_are_left_out(tmp_path):
+    now = datetime.date.today()
+    months = [divmod(12 * now.year + now.month - 1 + offset, 12) for offset in range(-20, 4)]
+    path = wide(
+        tmp_path / "h.csv", [f"{year}-{month + 1}" for year, month in months], [[100] * 20 + [90, 0, 5, 0]], "a"
+    )
+    assert float(planned(path)[0]["mean"]) == approx(100)
+
+
+def test_repeated_ids_are_matched_by_a_shared_column(tmp_path):
+    history = wide(tmp_path / "h.csv", ["Plant", *MONTHS], [["S", *[1000] * 24], ["N", *[10] * 24]], "cc")
+    rows = plan_rows(write(tmp_path / "l.csv", "sku,Plant,lead1", "c,N,1", "c,S,1"), "--history", history, *COSTS)
+    assert [(row["Plant"], float(row["mean"])) for row in rows] == [("N", approx(10)), ("S", approx(1000))]
+
+
+def test_inputs_in_a_tall_history(tmp_path, capsys):
+    path = tall(
+        tmp_path / "h.csv", "date,lead2,target", [f"{day},{day.month > 1 and 6 or ''},{day.year}" for day in MONTHS]
+    )
+    assert planned(path)[0]["lead2"] == "6" and '"target" is not used' in capsys.readouterr().err
+
+
+def test_histories_that_would_be_misread(tmp_path, capsys):
+    def refused(path, *more):
+        return refusal(capsys, "plan", *more, "--history", path, *COSTS, "-o", "-")
+
+    assert "negative" in refused(tall(tmp_path / "h.csv", "date", MONTHS, sold=-5))
+    assert "four digits" in refused(tall(tmp_path / "h.csv", "date", ["25.01.01", "25.01.68"]))
+    assert "most periods between them missing" in refused(
+        wide(tmp_path / "h.csv", [f"{day:%b}-{day.day % 20:02}" for day in MONDAYS[:8]], DEMAND[:, :8])
+    )
+    in_days = write(tmp_path / "l.csv", "sku,Store lead time (days)", "b,7")
+    assert "add --period" in refused(wide(tmp_path / "h.csv", range(1, 25)), in_days)

@@ -202,6 +202,16 @@ def test_a_row_of_units_belongs_to_the_headings(tmp_path):
     assert [float(row["s2"]) for row in plan_rows(path)] == [EXAMPLE_S2]
 
 
+def test_money_and_percentages_are_not_taken_for_units(tmp_path, capsys):
+    for header, cause in (("sku,Sales (EUR),sd", "no column for mean"), ("sku,mean,Std dev %", "is a percentage")):
+        assert cause in refusal(capsys, "plan", write(tmp_path / "l.csv", header, "a,1000,20"), *COSTS, "-o", "-")
+
+
+def test_a_flag_that_changes_nothing_is_named(capsys):
+    assert_expected(plan_rows(LISTS / "clean.csv", "--target", 99))
+    assert "--target is not used" in capsys.readouterr().err
+
+
 def test_flags_fill_blanks_and_missing_columns_only(tmp_path):
     rows = plan_rows(
         write(tmp_path / "l.csv", "sku,mean,sd,target", "a,100,20,", "b,100,20,0.9", "c,100,20,n/a"), *COSTS

@@ -38,6 +38,8 @@ _FILLER = {
     *("of", "the", "in", "per", "at", "to", "from", "a", "unit", "units", "pcs", "pc", "ea", "each"),
     *("period", "periods", "time", "rate", "percent", "pct", "eur", "usd", "gbp", "chf", "krw", "원"),
 }
+_MONEY = re.compile(r"[$€£¥₩]|\b(?:eur|usd|gbp|chf|krw|원)\b")
+_IN_UNITS = ("mean", "sd", "quantity", "current1", "current2")  # so never in a currency
 # Most telling first: a list often has several of these, and the first is taken.
 SKU_SPELLINGS = (
     "sku, sku id, sku code, sku number, item number, item code, item id, part number, part code, part id, "
@@ -54,6 +56,7 @@ class Heading(NamedTuple):
     words: frozenset[str]
     unit: str | None  # of time
     percent: bool
+    money: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -66,7 +69,7 @@ def parse_heading(text: str) -> Heading:
     if not telling:
         return Heading(frozenset(words), None, False)
     unit = units.pop() if len(units) == 1 else "unknown" if units else None
-    return Heading(telling, unit, "%" in text or not {"percent", "pct"}.isdisjoint(words))
+    return Heading(telling, unit, "%" in text or not {"percent", "pct"}.isdisjoint(words), bool(_MONEY.search(text)))
 
 
 def is_unit(text: str) -> bool:
@@ -86,8 +89,9 @@ class Vocabulary:
                 self._known.setdefault(parse_heading(spelling).words, (name, rank))
 
     def _recognise(self, heading: str) -> tuple[str, int] | None:
-        words = parse_heading(heading).words
-        return self._known.get(words) or self._known.get(words - {"quantity"})
+        parsed = parse_heading(heading)
+        known = self._known.get(parsed.words) or self._known.get(parsed.words - {"quantity"})
+        return None if known and parsed.money and known[0] in _IN_UNITS else known
 
     def score(self, row: Sequence[object]) -> int:
         texts = [cell for cell in row if isinstance(cell, str) and cell]

@@ -16,6 +16,7 @@ _MONTHS = {name[:length]: number for number, name in enumerate(_ENGLISH.split(),
 _MONTHS |= {"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
 _TIME = re.compile(r"[t ]+(?:오[전후] )?\d{1,2}:\d\d.*$")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +(?=.*\d+\D+\d)")
+_MEASURE = re.compile(r"^(?:sales|demand|usage|qty|quantity|units|sum of)[ _:]+")
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _ANY_YEAR = r"(?P<year>(?:19|20)?\d\d)"
 _NAME, _DAY = r"(?P<name>[a-zä]{3,9})\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
@@ -32,7 +33,8 @@ _FORMS = [
         ("quarter", rf"{_YEAR}[-/ ]*q(?P<quarter>[1-4])"),
         ("quarter", rf"q(?P<quarter>[1-4])[-/ ]*{_ANY_YEAR}"),
         ("month", rf"{_YEAR}(?:[-/. 년] *m?|m|(?=\d\d$))(?P<month>\d\d?)월?"),
-        ("month", rf"(?P<month>\d\d?)[-/.]{_YEAR}"),
+        ("month", rf"{_YEAR}0(?P<month>\d\d)"),  # SAP's 2025003
+        ("month", rf"0?(?P<month>\d\d?)[-/.]{_YEAR}"),
         ("month", rf"{_NAME}[-/' ]*{_ANY_YEAR}"),
         ("month", rf"{_YEAR}[-/ ]*{_NAME}"),
     )
@@ -56,7 +58,7 @@ class Period(NamedTuple):
 def _clean(cell: object) -> str:
     text = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
     text = " ".join(unicodedata.normalize("NFKC", text[:60]).casefold().split()).lstrip("'")
-    return _WEEKDAY.sub("", _TIME.sub("", text))
+    return _WEEKDAY.sub("", _TIME.sub("", _MEASURE.sub("", text)))
 
 
 def _year(text: str) -> int:
@@ -147,6 +149,10 @@ def parse_periods(
     late = (re.fullmatch(r"(?:19|20)\d\d[-/. ]?(1[3-9]|[2-4]\d|5[0-3])", _clean(cell)) for cell in distinct)
     weeks = weeks or sum(map(bool, late)) > 1
     parsed = {cell: parse_period(cell, order, year_week=weeks) for cell in distinct}
+    for cell, period in parsed.items():
+        year = datetime.date.fromordinal(period.number).year if period and period.dated else 0
+        if year > datetime.date.today().year + 2 and isinstance(cell, str) and not re.search(r"\d{4}", cell):
+            raise FileError(f'in {file}, "{cell}" would be in {year}: write years in four digits, or add --dates')
     return [parsed[days[cell]] for cell in cells]
 
 
@@ -154,7 +160,10 @@ def grain_of(days: Sequence[int]) -> str:
     """The longest period that distinct dates, in order, mark the starts or ends of."""
     dates = [datetime.date.fromordinal(day) for day in days]
     ends = all(date.day == calendar.monthrange(date.year, date.month)[1] for date in dates)
-    if len(dates) > 1 and (ends or len({date.day for date in dates}) == 1):
+    # First or last working days wander a little.
+    near_an_end = all(date.day <= 5 for date in dates) or all(date.day >= 25 for date in dates)
+    one_each = len({(date.year, date.month) for date in dates}) == len(dates) > 3
+    if len(dates) > 1 and (ends or len({date.day for date in dates}) == 1 or (near_an_end and one_each)):
         return "quarter" if len(dates) > 3 and len({date.month % 3 for date in dates}) == 1 else "month"
     return "week" if len(dates) > 1 and len({day % 7 for day in days}) == 1 else "day"
 

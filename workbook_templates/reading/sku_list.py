@@ -207,6 +207,11 @@ def interpret(
         *([f"Carried through, not used: {quoted(list(others))}."] if others else []),
         *(["Its old results are replaced."] if old else []),
         *on_units,
+        *(
+            f"--{name} is not used: it only fills blanks, and the file has a value in every row."
+            for name in flags
+            if name in readings and not readings[name].blank.any()
+        ),
         *table.notices,
     ]
     _note_doubtful_rows(found, flags)

@@ -20,6 +20,7 @@ class Timeline:
     daily: bool = False  # made of single days
     partial_start: bool = False
     partial_end: str = ""  # why the last period is thought incomplete
+    current: int | None = None  # the period that holds today
     notices: list[str] = field(default_factory=list)
 
 
@@ -29,6 +30,16 @@ def _unwrapped(numbers: Index) -> Index:
     direction = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
     restarts = (steps * direction < -5) & (np.minimum(numbers[1:], numbers[:-1]) == 1)
     return np.append(numbers[0], numbers[0] + np.cumsum(np.where(restarts, direction, steps)))
+
+
+def _unwrapped_by_first_sight(numbers: Index) -> Index:
+    """The same for rows, if their periods first appear one after another."""
+    seen = list(dict.fromkeys(numbers.tolist()))
+    order = _unwrapped(np.array(seen))
+    if abs(order[-1] - order[0]) != len(seen) - 1 or (np.abs(np.diff(order)) != 1).any():
+        return numbers
+    places = dict(zip(seen, order.tolist(), strict=True))
+    return np.array([places[number] for number in numbers.tolist()])
 
 
 def _check_no_stray(indexes: Index, shown: Sequence[object], file: str) -> None:
@@ -54,11 +65,15 @@ def timeline_of(
     (stated, dated), numbers = next(iter(kinds)), np.array([period.number for period in found])
     days, inverse = np.unique(numbers, return_inverse=True)
     own = periods.grain_of(days.tolist()) if dated and stated == "day" else stated
+    length = int(np.gcd.reduce(np.diff(days))) if dated and own in ("day", "week") and days.size > 3 else 1
+    if length not in (1, 7) and not wanted:
+        # Fortnights or four-week periods: they only need counting.
+        numbers, dated, own, wide = (numbers - days[0]) // length + 2, False, None, False
     if wanted and own and own != wanted and not (dated and stated == "day" and (own == "day" or days.size < 4)):
         raise FileError(f"{file} has demand by {own}, which cannot be regrouped by {wanted}: use --period {own}")
     grain = wanted or own
     if not (dated and grain):
-        numbers = _unwrapped(numbers) if wide else numbers
+        numbers = _unwrapped(numbers) if wide else _unwrapped_by_first_sight(numbers)
         _check_no_stray(numbers, shown, file)
         names = dict(zip(numbers.tolist(), shown, strict=True))
         labels = [
@@ -78,14 +93,25 @@ def timeline_of(
         timeline.partial_start = days[0] - starts[0].toordinal() > quiet
         if starts[-1].toordinal() - 1 - days[-1] > quiet:
             timeline.partial_end = f"the data stop on {datetime.date.fromordinal(days[-1])}"
-    if starts[-2] <= datetime.date.today() < starts[-1]:
-        timeline.partial_end = "it is not over yet"
+    if starts[0] <= (today := datetime.date.today()) < starts[-1]:
+        timeline.current = periods.index_of(today.toordinal(), grain) - first
     return timeline
 
 
 def complete_periods(timeline: Timeline, demand: Array, last_period: str | None) -> slice:
     """The periods to keep. `last_period` is the user's keep or drop."""
     totals, why = np.nansum(demand, axis=0), timeline.partial_end
+    if timeline.current and (later := totals[timeline.current + 1 :]).size:
+        if later.mean() >= np.mean(totals[: timeline.current][-12:]) / 2:
+            timeline.notices.append(
+                f"The periods after {timeline.labels[timeline.current]} lie in the future, and are used."
+            )
+        else:
+            timeline.notices.append(
+                f"Left out the periods after {timeline.labels[timeline.current]}: they lie in the future."
+            )
+            totals = totals[: timeline.current + 1]
+    why = "it is not over yet" if timeline.current == totals.size - 1 else why
     recent = totals[-13:-1]
     if not why and recent.size >= 5 and totals[-1] < 0.7 * recent.min() and recent.min() > 0.6 * np.median(recent):
         why = f"its total is only {totals[-1] / np.median(recent):.0%} of the usual"
@@ -97,6 +123,6 @@ def complete_periods(timeline: Timeline, demand: Array, last_period: str | None)
         timeline.notices.append(f"Left out the first period, {timeline.labels[0]}: the data start inside it.")
     if why:
         timeline.notices.append(
-            f"Left out the last period, {timeline.labels[-1]}, as incomplete: {why}. --last-period keep keeps it."
+            f"Left out the last period, {timeline.labels[end]}, as incomplete: {why}. --last-period keep keeps it."
         )
     return slice(start, end)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from twostage_core.arrays import Array
+from twostage_core.inputs import INPUTS
 from workbook_templates.errors import FileError
 from workbook_templates.reading.columns import DAYS, parse_heading
 
@@ -24,6 +25,9 @@ def reconcile(
     """The plan's unit of time, a factor for each input that needs one, and what to tell the user."""
     timed = {name: heading for name, heading in headings.items() if name in _POWERS}
     units = {name: unit for name, heading in timed.items() if (unit := parse_heading(heading).unit)}
+    for name, heading in timed.items():
+        if parse_heading(heading).percent and not name.startswith("hold"):
+            raise FileError(f'in {file}, "{heading}" is a percentage: give {name} in {INPUTS[name].unit}')
     for name, unit in units.items():
         if unit not in DAYS:
             raise FileError(
@@ -41,7 +45,8 @@ def reconcile(
     if not period or not units:
         return period, {}, []
     factors = {name: (DAYS[period] / DAYS[unit]) ** _POWERS[name] for name, unit in units.items() if unit != period}
-    notices = [f"One period is a {period}."]
+    orders = "" if "review" in timed else f", and orders are placed once a {period} unless --review says otherwise"
+    notices = [f"One period is a {period}{orders}."]
     for name in factors:
         change = f"{units[name]}s to {period}s" if _POWERS[name] < 0 else f"per {units[name]} to per {period}"
         notices.append(f'Converted "{headings[name]}" from {change}.')

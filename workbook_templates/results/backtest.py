@@ -17,6 +17,7 @@ from workbook_templates.results.planned import Planned, plan_list, solve_rows
 from workbook_templates.values import Problem
 
 FEWEST_TO_LEARN_FROM = 6
+SHORTEST_REVIEW = 0.02  # of a period; daily orders in a monthly history are 0.03
 WIDEST_Z = 30.0
 
 
@@ -123,7 +124,13 @@ def run_backtest(joined: Joined, flags: Flags) -> Backtest:
     timing = joined.skus.screen(("lead1", "lead2", "review"), flags)
     lead = np.where(timing.good, timing.columns["lead1"] + timing.columns["lead2"], 0.0)
     room = Schedule.of(periods, 0).start - max(FEWEST_TO_LEARN_FROM, periods // 3)
-    fitting = (lead <= room) & (timing.columns["review"] <= periods // 6)
+    review = timing.columns["review"]
+    replayable = (review <= periods // 6) & (review >= SHORTEST_REVIEW)
+    fitting = (lead <= room) & replayable
+    if room >= 0 and not (replayable & timing.good).any() and timing.good.any():
+        raise FileError(
+            f"a backtest over {periods} periods needs a review period from {SHORTEST_REVIEW} to {periods // 6}"
+        )
     if not (fitting & timing.good).any() and timing.good.any():
         raise FileError(
             f"{name} has {periods} periods, too few for a backtest with these lead times: it takes about three "
@@ -136,7 +143,7 @@ def run_backtest(joined: Joined, flags: Flags) -> Backtest:
         "it has no history": joined.items < 0,
         "its history is not complete": np.isnan(own).any(axis=1),
         "it had no sale before the warm-up": ~(history[joined.items, : schedule.start] > 0).any(axis=1),
-        "its lead times or review period are too long for this history": ~fitting & timing.good,
+        "its lead times or review period do not suit this history": ~fitting & timing.good,
     }
     left_out = {row: why for why, rows in reversed(reasons.items()) for row in np.flatnonzero(rows).tolist()}
     first = plans[0]

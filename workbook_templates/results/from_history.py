@@ -9,9 +9,13 @@ import numpy as np
 from twostage_core import demand, fit_demand
 from twostage_core.arrays import Array, Index
 from twostage_core.forecast import Fit
-from workbook_templates.reading.history import History, read_history
+from workbook_templates.errors import FileError
+from workbook_templates.reading.columns import LIST_SPELLINGS, Vocabulary, quoted
+from workbook_templates.reading.history import read_history
+from workbook_templates.reading.history_parts import History
 from workbook_templates.reading.sku_list import Flags, SkuList, interpret, read_sku_list
 from workbook_templates.reading.source import ReadOptions
+from workbook_templates.reading.table import as_text
 from workbook_templates.values import Problem, Reading, read_input
 
 ESTIMATED = ("mean", "sd")
@@ -69,7 +73,7 @@ class Joined:
         for doubtful, message in (
             (
                 fit.ended,
-                "its history ends early, so it is taken as discontinued: fill in the last periods if it is not",
+                "its history or its sales ended early, so it is taken as discontinued: if not, plan it by hand",
             ),
             (fit.stalled & ~fit.ended, "its sales have stopped for unusually long: check whether it is discontinued"),
             (short, "its history is too short to trust: check the levels, and plan again as the history grows"),
@@ -92,10 +96,17 @@ def _join(listed: SkuList, history: History) -> tuple[list[int], list[int]]:
     rows_of: defaultdict[str, list[int]] = defaultdict(list)
     for row, sku in enumerate(listed.skus):
         rows_of[sku.strip()].append(row)
+    columns = dict(zip(history.items.headings, history.items.columns, strict=True))
+    shared = [(cells, columns[heading]) for heading, cells in listed.others.items() if heading in columns]
     pairs: list[tuple[int, int]] = []
     for sku, rows in rows_of.items():
         items = by_sku.pop(sku, [-1])
-        # An id that both files repeat equally often is matched in order.
+        if len(items) > 1 and shared:
+            # Of a repeated id, a column such as Plant in both files tells which row is which.
+            by_key = {tuple(as_text(theirs[item]) for _, theirs in shared): item for item in items}
+            alike = [by_key.get(tuple(as_text(ours[row]) for ours, _ in shared), -1) for row in rows]
+            items = alike if sorted(alike) == items else items
+        # Otherwise an id that both files repeat equally often is matched in order.
         pairs += zip(rows, items, strict=True) if len(rows) == len(items) else [(r, i) for r in rows for i in items]
     pairs = sorted(pairs) + sorted((-1, item) for items in by_sku.values() for item in items)
     return [row for row, _ in pairs], [item for _, item in pairs]
@@ -106,7 +117,8 @@ def read_with_history(list_path: Path | None, history_path: Path, options: ReadO
     timeline, table, items = history.timeline, history.items, list(range(len(history.demand)))
     options, labels = replace(options, period=timeline.grain), timeline.labels
     notices = [
-        f"Read {len(items):,} items over {len(labels):,} periods, {labels[0]} to {labels[-1]}, "
+        f"Read {len(items):,} item{'s' * (len(items) != 1)} over {len(labels):,} periods, "
+        f"{labels[0]} to {labels[-1]}, "
         f"from {history_path.name} ({table.grid.described}): {history.layout}.",
         f"Lead times, the review period and holding costs count in {timeline.grain or 'those period'}s.",
         *table.notices,
@@ -124,6 +136,8 @@ def read_with_history(list_path: Path | None, history_path: Path, options: ReadO
         for place in unlisted:
             skus.table.elsewhere[place] = table.place(items[place], None)
         notices += listed.notices
+        if ignored := [each for each in table.headings[1:] if Vocabulary(LIST_SPELLINGS, {}).score([each])]:
+            notices.append(f"Inputs come from the list, so the history's {quoted(ignored)} are not used.")
         if skus.is_result:
             skus.readings.pop("dist", None)  # an old estimate, like its mean and sd
     else:
@@ -131,7 +145,12 @@ def read_with_history(list_path: Path | None, history_path: Path, options: ReadO
         columns = {name: heading for name, heading in options.columns.items() if name != "sku"}
         skus = interpret(table, replace(options, columns=columns | {"sku": "A"}), flags, ESTIMATED, history.skus)
         notices += skus.notices[1:] if len(table.header) > 1 else []
-    skus.notices, skus.history, skus.period = notices, history_path, timeline.grain or skus.period
+    if skus.period and not timeline.grain:
+        raise FileError(
+            f"the inputs state units of time, but {history_path.name} does not show days, weeks or months: "
+            "add --period, or give the inputs in the history's periods, with no unit in their headings"
+        )
+    skus.notices, skus.history, skus.period = notices, history_path, timeline.grain
     for place in unlisted:
         skus.warn(place, "", "the SKU is in the history but not in the list: add it there, or give its inputs as flags")
     for row, item in enumerate(items):
