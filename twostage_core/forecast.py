@@ -46,6 +46,7 @@ class Fit(NamedTuple):
     dist: Names
     periods: Array  # how many went into the estimate
     sales: Array  # how many of those had demand
+    average: Array  # their plain mean
     ended: Mask  # its records or its sales stopped long ago, so its mean is 0
     stalled: Mask  # its sales stop, for longer than chance explains
 
@@ -226,5 +227,12 @@ def fit_demand(history: ArrayLike, span: ArrayLike = 1.0) -> Fit:
     sd = np.sqrt(np.minimum(_variance(past, forecast), widest)) * _allowance_for_spikes(past) * np.sign(mean)
     dist = _kind(mean, sd, (sold == sold.round()).all(axis=0))
     return Fit(
-        mean, np.where(dist == "poisson", np.sqrt(mean), sd), dist, past.periods, past.sales, ended, past.stalled
+        mean,
+        np.where(dist == "poisson", np.sqrt(mean), sd),
+        dist,
+        past.periods,
+        past.sales,
+        past.average[-1],
+        ended,
+        past.stalled,
     )

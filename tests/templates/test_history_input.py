@@ -216,9 +216,10 @@ def test_a_steady_100_is_read_as_100(tmp_path, capsys, header, periods):
     assert f"over {len(periods)} periods" in capsys.readouterr().err
 
 
-def test_an_unreadable_quantity_is_not_a_zero(tmp_path):
-    lines = [f"{sku},{day},{'n/a' if (sku, day.month) == ('a', 5) else 100}" for sku in "ab" for day in MONTHS]
-    row, _ = planned(write(tmp_path / "h.csv", "sku,date,qty", *lines))
+@pytest.mark.parametrize("skus", ["a", "ab"])
+def test_an_unreadable_quantity_is_not_a_zero(tmp_path, skus):
+    lines = [f"{sku},{day},{'n/a' if (sku, day.month) == ('a', 5) else 100}" for sku in skus for day in MONTHS]
+    row, *_ = planned(write(tmp_path / "h.csv", "sku,date,qty", *lines))
     assert (row["status"], float(row["mean"])) == ("warning", approx(100))
 
 
@@ -229,6 +230,11 @@ def test_today_and_the_empty_future_are_left_out(tmp_path):
         tmp_path / "h.csv", [f"{year}-{month + 1}" for year, month in months], [[100] * 20 + [90, 0, 5, 0]], "a"
     )
     assert float(planned(path)[0]["mean"]) == approx(100)
+
+
+def test_a_sharp_fall_gets_a_warning(tmp_path):
+    (row,) = planned(wide(tmp_path / "h.csv", MONTHS, [[100] * 8 + [0, 1, 0, 0] * 4], "a"))
+    assert row["status"] == "warning" and "fallen sharply" in row["note"]
 
 
 def test_repeated_ids_are_matched_by_a_shared_column(tmp_path):

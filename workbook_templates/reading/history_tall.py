@@ -65,8 +65,11 @@ def read_tall(table: Table, places: dict[str, int], options: ReadOptions) -> His
         problems[row] = problem_at(
             table, row, quantity, "a row has more cells than headings, so it is left out: correct it"
         )
-    rows = [row for row in range(len(skus)) if row not in problems]
-    if 2 * len(rows) <= len(skus):
+    # An unreadable quantity leaves its period unknown, where a blank one is no demand.
+    values = np.nan_to_num(values)
+    values[list(problems)] = np.nan
+    rows = [row for row, period in enumerate(parsed) if period and row not in table.overlong]
+    if 2 * len(problems) >= len(skus):
         number, first = table.row_numbers[min(problems)], problems[min(problems)]
         raise FileError(f'most rows of {name} cannot be read; in row {number} ("{first.found}"), {first.message}')
     found, shown = [period for row in rows if (period := parsed[row])], [table.columns[date][row] for row in rows]
@@ -83,12 +86,7 @@ def read_tall(table: Table, places: dict[str, int], options: ReadOptions) -> His
         raise FileError(
             f"{name} holds single transactions: add --period day, week or month, the unit of your lead times"
         )
-    demand = np.bincount(cell, np.nan_to_num(values[rows]), firsts.size * length).reshape(-1, length).astype(float)
-    place_of = dict(zip(found, timeline.places.tolist(), strict=True)) if problems else {}
-    for row in problems:
-        # An unreadable quantity leaves its period unknown, not empty.
-        if (period := parsed[row]) in place_of:
-            demand[item[row], place_of[period]] = np.nan
+    demand = np.bincount(cell, values[rows], firsts.size * length).reshape(-1, length).astype(float)
     table.notices.append("A period with no row counts as no demand.")
     items, item_of = items_table(table, [skus[row].strip() for row in firsts], firsts.tolist(), []), item.tolist()
     for column, cells in enumerate(table.columns):

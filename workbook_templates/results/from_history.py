@@ -76,6 +76,7 @@ class Joined:
                 "its history or its sales ended early, so it is taken as discontinued: if not, plan it by hand",
             ),
             (fit.stalled & ~fit.ended, "its sales have stopped for unusually long: check whether it is discontinued"),
+            (selling & (fit.mean < fit.average / 5), "its demand has fallen sharply: check that the levels still suit"),
             (short, "its history is too short to trust: check the levels, and plan again as the history grows"),
             (
                 selling & ~short & (fit.sales < FEWEST_SALES),
