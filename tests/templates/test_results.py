@@ -164,6 +164,12 @@ def test_text_stays_text_and_reads_back(tmp_path_factory, extra):
     assert b"<f>" not in markup and b"<f " not in markup and b"<hyperlink" not in markup
 
 
+def test_a_result_file_reads_back_after_some_tidying(tmp_path):
+    twostage("plan", LISTS / "clean.csv", "-o", tmp_path / "out.csv")
+    header, *lines = (tmp_path / "out.csv").read_text(encoding="utf-8").splitlines()
+    assert_expected(plan_rows(write(tmp_path / "tidied.csv", header.upper(), *lines, "Total" + "," * 23 + "5")))
+
+
 def test_an_input_is_never_overwritten(tmp_path, capsys):
     path = write(tmp_path / "l.csv", HEADER, f"a,{EXAMPLE}")
     (tmp_path / "link.csv").hardlink_to(path)

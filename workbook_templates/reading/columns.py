@@ -110,8 +110,8 @@ class Vocabulary:
                 candidates.setdefault(known[0], []).append((known[1], index))
         for name, ranked in candidates.items():
             if exact_wins:
-                own = (name, INPUTS[name].heading if name in INPUTS else "SKU")
-                ranked = [each for each in ranked if headings[each[1]] in own][:1] or ranked
+                own = (name, INPUTS[name].heading.casefold() if name in INPUTS else name)
+                ranked = [each for each in ranked if headings[each[1]].casefold() in own][:1] or ranked
             if len(ranked) > 1 and name != "sku":
                 rivals = " and ".join(f'"{headings[index]}" (column {xl_col_to_name(index)})' for _, index in ranked)
                 raise FileError(

@@ -62,12 +62,9 @@ class SkuList:
 
 
 def _is_result(headings: Sequence[str]) -> bool:
-    present = set(headings)
-    return (
-        FORMAT_KEY in present
-        or {"s1", "s2", "status"} <= present
-        or {INPUTS["s1"].heading, INPUTS["s2"].heading} <= present
-    )
+    present = set(map(str.casefold, headings))
+    signs = {FORMAT_KEY}, {"s1", "s2", "status"}, {INPUTS[name].heading.casefold() for name in ("s1", "s2")}
+    return any(sign <= present for sign in signs)
 
 
 def _find_table(path: Path, options: ReadOptions) -> Table:
@@ -161,8 +158,8 @@ def _match_columns(table: Table, options: ReadOptions) -> tuple[dict[str, int], 
     headings, old = table.headings, []
     if _is_result(headings):
         old = [index for index, heading in enumerate(headings) if heading.casefold() in _OURS]
-        for stamp in set(table.columns[headings.index(FORMAT_KEY)]) if FORMAT_KEY in headings else ():
-            check_format(table.text(stamp), table.path)
+        for stamps in (table.columns[index] for index in old if headings[index].casefold() == FORMAT_KEY):
+            check_format(table.text(stamps[0]), table.path)
     visible = ["" if index in old else heading for index, heading in enumerate(headings)]
     places = Vocabulary(LIST_SPELLINGS, options.columns).match(visible, table.path.name, exact_wins=bool(old))
     first = next((index for index, heading in enumerate(visible) if heading), 0)
@@ -186,7 +183,11 @@ def interpret(
     numeric = [index for name, index in places.items() if name not in ("sku", "dist")]
     style = table.number_style(options, numeric, [places.get("sku", -1)])
     readings, skus = _readings(table, places, style), names or table.names(places.get("sku"))
-    if not names and not old and (totals := _find_totals(table, skus, readings)):
+    totals = [] if names else _find_totals(table, skus, readings)
+    # A row to which we gave a status is a SKU, whatever it looks like.
+    for status in (table.columns[index] for index in old if headings[index].casefold() == "status"):
+        totals = [row for row in totals if is_blank(status[row])]
+    if totals:
         table.without(totals, "totals")
         readings, skus = _readings(table, places, style), table.names(places.get("sku"))
     if not skus:
