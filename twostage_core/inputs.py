@@ -204,7 +204,9 @@ _ALL = (
 INPUTS = {entry.name: entry for entry in _ALL}
 # What describes one SKU, in the order of flags and result columns.
 SKU_INPUTS = ("mean", "sd", "lead1", "lead2", "hold1", "hold2", "target", "dist", "review", "step")
+REQUIRED_INPUTS = tuple(name for name in SKU_INPUTS if INPUTS[name].default is None)
 CURRENT_LEVELS = ("current1", "current2")
+ROW_INPUTS = (*SKU_INPUTS, *CURRENT_LEVELS)  # all that a row of a list, or the flags, can give
 
 
 class Fault(NamedTuple):

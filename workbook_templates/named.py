@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from openpyxl import Workbook
 from openpyxl.utils.cell import range_boundaries
 
-from twostage_core.inputs import CURRENT_LEVELS, SKU_INPUTS
+from twostage_core.inputs import ROW_INPUTS
 
 PREFIX = "ts_"
-INPUT_NAMES = ("sku", *SKU_INPUTS, *CURRENT_LEVELS)
+INPUT_NAMES = ("sku", *ROW_INPUTS)
 
 
 def named_places(book: Workbook) -> Iterator[tuple[str, str, int, int]]:

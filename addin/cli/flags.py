@@ -1,10 +1,9 @@
 """From flags to checked inputs."""
 
 from argparse import Namespace
-from collections.abc import Iterable
 
 from addin.cli.parser import UsageError
-from twostage_core.inputs import CURRENT_LEVELS, SKU_INPUTS
+from twostage_core.inputs import ROW_INPUTS
 from workbook_templates.reading.columns import LIST_SPELLINGS
 from workbook_templates.reading.source import ReadOptions
 from workbook_templates.values import read_input, screen
@@ -17,9 +16,9 @@ def checked_inputs(cells: dict[str, object]) -> dict[str, float | str]:
     return {name: column.item() for name, column in screened.columns.items()}
 
 
-def given_inputs(options: Namespace, names: Iterable[str] = (*SKU_INPUTS, *CURRENT_LEVELS)) -> dict[str, float | str]:
+def given_inputs(options: Namespace) -> dict[str, float | str]:
     """The inputs that have a flag, each checked alone."""
-    given = {name: text for name in names if (text := getattr(options, name)) is not None}
+    given = {name: text for name in ROW_INPUTS if (text := getattr(options, name)) is not None}
     return {name: checked_inputs({name: text})[name] for name, text in given.items()}
 
 

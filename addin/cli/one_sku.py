@@ -8,8 +8,8 @@ from addin.cells.tables import chain_of
 from addin.cli.flags import checked_inputs, given_inputs
 from addin.cli.parser import ALL_DONE, EXAMPLE, UsageError
 from addin.cli.report import aligned
-from twostage_core import Plan, demand, evaluate, lower_bounds, optimize, paper_steps
-from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
+from twostage_core import Plan, evaluate, lower_bounds, optimize, paper_steps
+from twostage_core.inputs import CURRENT_LEVELS, REQUIRED_INPUTS, SKU_INPUTS
 from workbook_templates.template.contents import HOLD1_MULTIPLES
 
 
@@ -46,9 +46,7 @@ def _table(sku: dict[str, Any]) -> str:
 
 def solve(options: Namespace) -> int:
     given = given_inputs(options)
-    needed = [
-        name for name in SKU_INPUTS if INPUTS[name].default is None and (name, given.get("dist")) != ("sd", "poisson")
-    ]
+    needed = [name for name in REQUIRED_INPUTS if (name, given.get("dist")) != ("sd", "poisson")]
     needed += CURRENT_LEVELS if any(name in given for name in CURRENT_LEVELS) else ()
     if missing := [f"--{name}" for name in needed if name not in given]:
         raise UsageError(f"missing {', '.join(missing)}. For example: twostage solve {EXAMPLE}")
@@ -62,7 +60,8 @@ def solve(options: Namespace) -> int:
         plans["Today"] = evaluate(chain, store, store + warehouse, *costs)
     print(_comparison(plans))
     if sku["dist"] == "auto":
-        print(f"\nKind of demand: {demand.choose_one(sku['mean'], sku['sd'], sku['review'])}, chosen automatically")
+        kind = FUNCTIONS["AUTODIST"](sku["mean"], sku["sd"], sku["review"])[0][0]
+        print(f"\nKind of demand: {kind}, chosen automatically")
     check = FUNCTIONS["CHECKINPUTS"]
     print(f"\nCheck of the inputs: {check(*(given.get(name) for name in check.arguments))[0][0]}")
     bounds = lower_bounds(chain, target)

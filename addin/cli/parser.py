@@ -1,13 +1,13 @@
 """The commands, their flags and their help."""
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
 from twostage_core import __version__
-from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
+from twostage_core.inputs import INPUTS, ROW_INPUTS
 
 ALL_DONE, SOME_REFUSED, NOTHING_DONE = 0, 1, 2
 EXAMPLE = "--mean 100 --sd 20 --lead1 1 --lead2 1 --hold1 5 --hold2 1 --target 95"
@@ -28,11 +28,9 @@ def _lazily(module: str, function: str) -> Callable[[argparse.Namespace], int]:
     return lambda options: int(getattr(import_module(f"addin.cli.{module}"), function)(options))
 
 
-def _add_inputs(
-    parser: argparse.ArgumentParser, title: str, names: Iterable[str] = (*SKU_INPUTS, *CURRENT_LEVELS)
-) -> None:
+def _add_inputs(parser: argparse.ArgumentParser, title: str) -> None:
     group = parser.add_argument_group(title, ONE_UNIT)
-    for name in names:
+    for name in ROW_INPUTS:
         words = f"{INPUTS[name].heading}. {INPUTS[name].help}".replace("%", "%%")
         group.add_argument(f"--{name}", metavar="KIND" if name == "dist" else "N", help=words)
 

@@ -38,6 +38,6 @@ def report_rows(planned: Planned, done: str, errors_shown: int = SHOWN) -> int:
     report_trouble(planned, "error", errors_shown)
     report_trouble(planned, "warning")
     refused = planned.screened.problems
-    good, warned = len(planned.skus) - len(refused), len(planned.skus.warnings.keys() - refused.keys())
+    good, warned = len(planned.skus) - len(refused), planned.warned
     say([f"{good:,} planned ({warned:,} with a warning), {len(refused):,} refused. {done}".strip()])
     return SOME_REFUSED if refused else ALL_DONE

@@ -23,7 +23,7 @@ POISSON_MARGIN = 1e-9
 AUTO_LARGEST_COUNT = 20.0
 AUTO_WIDEST_NORMAL = 0.25
 
-__all__ = ["KINDS", "NAMES", "Demand", "choose", "choose_one", "is_count", "split"]
+__all__ = ["KINDS", "NAMES", "Demand", "choose", "is_count", "split"]
 
 
 def choose(dist: Names, mean: Array, sd: Array, review: Array) -> Names:
@@ -46,10 +46,6 @@ def choose(dist: Names, mean: Array, sd: Array, review: Array) -> Names:
         "gamma",
     )
     return np.where(automatic, suited, dist)
-
-
-def choose_one(mean: float, sd: float, review: float) -> str:
-    return str(choose(np.array(["auto"]), *(np.array([value]) for value in (mean, sd, review)))[0])
 
 
 def is_count(dist: Names) -> Mask:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
+from twostage_core.inputs import INPUTS, ROW_INPUTS
 from workbook_templates.errors import FileError
 
 DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
@@ -48,7 +48,7 @@ SKU_SPELLINGS = (
 )
 LIST_SPELLINGS = {
     "sku": SKU_SPELLINGS,
-    **{name: f"{name}, {INPUTS[name].heading}, {INPUTS[name].spellings}" for name in (*SKU_INPUTS, *CURRENT_LEVELS)},
+    **{name: f"{name}, {INPUTS[name].heading}, {INPUTS[name].spellings}" for name in ROW_INPUTS},
 }
 
 
@@ -121,6 +121,9 @@ class Vocabulary:
                 )
             found[name] = min(ranked)[1]
         return found
+
+
+LIST_VOCABULARY = Vocabulary(LIST_SPELLINGS, {})
 
 
 def _plain(heading: str) -> str:

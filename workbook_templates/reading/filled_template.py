@@ -3,12 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
+from twostage_core.inputs import INPUTS, ROW_INPUTS
 from workbook_templates.reading import workbook
 from workbook_templates.reading.source import Grid, ReadOptions
 from workbook_templates.reading.table import Table, read_grid
 
-_LABELS = {"SKU": "sku"} | {INPUTS[name].heading: name for name in (*SKU_INPUTS, *CURRENT_LEVELS)}
+_LABELS = {"SKU": "sku"} | {INPUTS[name].heading: name for name in ROW_INPUTS}
 
 
 def _by_label(path: Path) -> dict[str, tuple[str, int, int]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class History:
     layout: str
     problems: dict[int, list[Problem]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def skus(self) -> list[str]:
         return [str(sku) for sku in self.items.columns[0]]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from twostage_core.arrays import Array
 from workbook_templates.errors import FileError
-from workbook_templates.reading.columns import LIST_SPELLINGS, Vocabulary, parse_heading
+from workbook_templates.reading.columns import LIST_VOCABULARY, parse_heading
 from workbook_templates.reading.history_parts import History, items_table, problem_at, read_quantities
 from workbook_templates.reading.periods import any_period, parse_periods
 from workbook_templates.reading.source import ReadOptions, check_size
@@ -53,7 +53,7 @@ def read_tall(table: Table, places: dict[str, int], options: ReadOptions) -> His
         f"{skus[row]} {table.columns[date][row]}".strip() if undated[row] else "dated" for row in range(len(skus))
     ]
     if totals := table.totals(labels, values, ~undated):
-        parsed = np.delete(np.array([*parsed, ...], dtype=object)[:-1], totals).tolist()
+        parsed = [parsed[row] for row in np.delete(np.arange(len(parsed)), totals)]
         table.without(totals, "totals")
         skus, values, problems = read()
     for row, period in enumerate(parsed):
@@ -94,7 +94,7 @@ def read_tall(table: Table, places: dict[str, int], options: ReadOptions) -> His
             continue
         if (fixed := _item_column(cells, item_of, firsts.size)) is not None:
             items.header, items.columns = [*items.header, table.header[column]], [*items.columns, fixed]
-        elif Vocabulary(LIST_SPELLINGS, {}).score([table.header[column]]):
+        elif LIST_VOCABULARY.score([table.header[column]]):
             table.notices.append(f'"{table.headings[column]}" is not used, since it varies within a SKU.')
     history = History(
         items, demand, timeline, ", ".join(f'{key} = "{table.headings[at]}"' for key, at in places.items())

@@ -6,15 +6,13 @@ import numpy as np
 
 from twostage_core.arrays import Array
 from workbook_templates.errors import FileError
-from workbook_templates.reading.columns import LIST_SPELLINGS, Vocabulary, quoted
+from workbook_templates.reading.columns import LIST_VOCABULARY, quoted
 from workbook_templates.reading.history_parts import History, items_table, read_quantities
 from workbook_templates.reading.periods import any_period, label_shape, parse_periods
 from workbook_templates.reading.source import ReadOptions, Row, check_size
 from workbook_templates.reading.table import Table
 from workbook_templates.reading.timeline import timeline_of
 from workbook_templates.values import Problem, is_blank
-
-_INPUT_HEADINGS = Vocabulary(LIST_SPELLINGS, {})
 
 
 def period_columns(row: Row) -> list[int]:
@@ -28,7 +26,7 @@ def period_columns(row: Row) -> list[int]:
     numbered = [index for index, shape in shapes.items() if shape == common[0][0]]
     steps = np.diff([parsed[index].number for index in numbered])
     counting = steps.size >= 2 and max((steps == 1).mean(), (steps == -1).mean()) >= 0.75
-    return numbered if counting and not _INPUT_HEADINGS.score([row[index] for index in numbered]) > 1 else []
+    return numbered if counting and not LIST_VOCABULARY.score([row[index] for index in numbered]) > 1 else []
 
 
 def read_wide(table: Table, columns: list[int], sku: int | None, options: ReadOptions) -> History:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
+from twostage_core.inputs import CURRENT_LEVELS, INPUTS, REQUIRED_INPUTS
 from workbook_templates.errors import FileError
 from workbook_templates.headings import RESULT_HEADINGS, WORKINGS
 from workbook_templates.numbers import MARK_NAMES, NumberStyle
@@ -53,6 +53,10 @@ class SkuList:
     def cell(self, name: str, row: int) -> object:
         """What the file holds for an input."""
         return self.table.columns[self.places[name]][row] if name in self.places else None
+
+    def reading(self, name: str) -> Reading:
+        """An input's column, which is all blank if the file has none."""
+        return self.readings.get(name) or read_input(name, [None] * len(self))
 
     def screen(self, names: Sequence[str], flags: Flags) -> Screened:
         readings = {name: self.readings.get(name) or read_input(name, [None]) for name in names}
@@ -169,7 +173,7 @@ def _match_columns(table: Table, options: ReadOptions) -> tuple[dict[str, int], 
 
 
 def _find_totals(table: Table, names: Sequence[str], readings: Mapping[str, Reading]) -> list[int]:
-    needed = [reading for name, reading in readings.items() if name in SKU_INPUTS and INPUTS[name].default is None]
+    needed = [reading for name, reading in readings.items() if name in REQUIRED_INPUTS]
     complete = ~np.any([np.isnan(reading.values) for reading in needed] or [np.zeros(len(names))], axis=0)
     return table.totals(names, readings["mean"].values if "mean" in readings else np.zeros(len(names)), complete)
 
@@ -232,7 +236,7 @@ def _require(places: Mapping[str, int], flags: Flags, supplied: Collection[str],
     have = {*places, *flags, *supplied}
     if "dist" in places or flags.get("dist") == "poisson":
         have.add("sd")
-    wanted = [name for name in SKU_INPUTS if INPUTS[name].default is None]
+    wanted = list(REQUIRED_INPUTS)
     wanted += CURRENT_LEVELS if have.intersection(CURRENT_LEVELS) else ()
     if missing := [name for name in wanted if name not in have]:
         listed = ", ".join(f"{name} ({INPUTS[name].heading.lower()})" for name in missing)

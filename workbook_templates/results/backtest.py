@@ -1,6 +1,7 @@
 """Replaying a history: the fill rate that our levels promised, and the one that they delivered."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ class Backtest:
     def first(self) -> Planned:
         return self.plans[0]
 
-    @property
+    @cached_property
     def demand(self) -> Array:
         return np.fmax(self.joined.history.demand[self.joined.items[self.rows]], 0.0)
 

@@ -10,13 +10,13 @@ from twostage_core import demand, fit_demand
 from twostage_core.arrays import Array, Index
 from twostage_core.forecast import Fit
 from workbook_templates.errors import FileError
-from workbook_templates.reading.columns import LIST_SPELLINGS, Vocabulary, quoted
+from workbook_templates.reading.columns import LIST_VOCABULARY, quoted
 from workbook_templates.reading.history import read_history
 from workbook_templates.reading.history_parts import History
 from workbook_templates.reading.sku_list import Flags, SkuList, interpret, read_sku_list
 from workbook_templates.reading.source import ReadOptions
 from workbook_templates.reading.table import as_text
-from workbook_templates.values import Problem, Reading, read_input
+from workbook_templates.values import Problem, Reading
 
 ESTIMATED = ("mean", "sd")
 FEWEST_PERIODS, FEWEST_SPANS, FEWEST_SALES = 12, 3, 3
@@ -42,13 +42,13 @@ class Joined:
         spans[items] = np.minimum(row_spans[rows], 1e6)
         fit = Fit._make(column[items] for column in fit_demand(self.history.demand[:, :periods], spans))
 
-        given = skus.readings.get("dist") or read_input("dist", [None] * len(skus))
+        given = skus.reading("dist")
         chosen = np.where(given.blank, str(flags.get("dist", "auto")), given.values)[rows]
         fractional = timing.columns["step"][rows] % 1 > 0
         dist = np.where(chosen != "auto", chosen, np.where(fractional & demand.is_count(fit.dist), "gamma", fit.dist))
         sd = np.where(dist == "negbin", np.maximum(fit.sd, np.sqrt(fit.mean)), fit.sd)
         for name, values in (("mean", fit.mean), ("sd", sd), ("dist", dist)):
-            old = skus.readings.get(name) or read_input(name, [None] * len(skus))
+            old = skus.reading(name)
             merged, blank = old.values.astype(np.result_type(old.values, values)), old.blank.copy()
             merged[rows], blank[rows] = values, False
             problems = {row: problem for row, problem in old.problems.items() if self.items[row] < 0}
@@ -137,7 +137,7 @@ def read_with_history(list_path: Path | None, history_path: Path, options: ReadO
         for place in unlisted:
             skus.table.elsewhere[place] = table.place(items[place], None)
         notices += listed.notices
-        if ignored := [each for each in table.headings[1:] if Vocabulary(LIST_SPELLINGS, {}).score([each])]:
+        if ignored := [each for each in table.headings[1:] if LIST_VOCABULARY.score([each])]:
             notices.append(f"Inputs come from the list, so the history's {quoted(ignored)} are not used.")
         if skus.is_result:
             skus.readings.pop("dist", None)  # an old estimate, like its mean and sd

@@ -45,9 +45,8 @@ def weighted_fill_rate(planned: Planned, fill_rates: Array, rows: Index) -> floa
 
 def _write_totals(page: Page, planned: Planned) -> None:
     rows, columns, figures = planned.good_rows, planned.screened.columns, planned.figures
-    warned = planned.skus.warnings.keys() - planned.screened.problems.keys()
     page.section("SKUs", "Planned", "With a warning", "Refused")
-    page.line("Rows of the list", [rows.size, len(warned), len(planned.screened.problems)], "count")
+    page.line("Rows of the list", [rows.size, planned.warned, len(planned.screened.problems)], "count")
     stock = [figures[name][rows] for name in ("on_hand1", "on_hand2")]
     cost = [columns[name][rows] @ held for name, held in zip(("hold1", "hold2"), stock, strict=True)]
     page.section("The plan", "In all", "Store", "Warehouse")

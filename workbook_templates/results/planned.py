@@ -17,7 +17,7 @@ from twostage_core.inputs import CURRENT_LEVELS, SKU_INPUTS
 from workbook_templates.numbers import NumberError, NumberStyle
 from workbook_templates.progress import in_steps
 from workbook_templates.reading.sku_list import Flags, SkuList
-from workbook_templates.values import Problem, Screened, read_input, screen
+from workbook_templates.values import Problem, Screened, screen
 
 RESULTS = ("s1", "s2", "order_up_to1", "order_up_to2", "safety_stock", "fill_rate", "on_hand1", "on_hand2", "cost")
 
@@ -42,6 +42,11 @@ class Planned:
     @property
     def good_rows(self) -> Index:
         return np.flatnonzero(self.screened.good)
+
+    @property
+    def warned(self) -> int:
+        """How many rows were planned with a warning."""
+        return len(self.skus.warnings.keys() - self.screened.problems.keys())
 
     def findings(self) -> Iterator[Finding]:
         """Every refusal and warning, in the order of the rows."""
@@ -93,7 +98,7 @@ def solve_rows(solve: Callable[[Columns], Array], columns: Columns, rows: Index,
 
 def _compare_with_today(planned: Planned) -> None:
     skus, screened = planned.skus, planned.screened
-    readings = {name: skus.readings.get(name) or read_input(name, [None] * len(skus)) for name in CURRENT_LEVELS}
+    readings = {name: skus.reading(name) for name in CURRENT_LEVELS}
     absent = np.all([reading.blank & (name not in planned.flags) for name, reading in readings.items()], axis=0)
     today = screen(readings, len(skus), planned.flags, skip=absent)
     for row, problems in today.problems.items():

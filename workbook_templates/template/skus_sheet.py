@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from xlsxwriter.utility import xl_col_to_name, xl_range, xl_range_abs
 
-from twostage_core.inputs import CURRENT_LEVELS, INPUTS, SKU_INPUTS
+from twostage_core.inputs import INPUTS, ROW_INPUTS
 from workbook_templates.book import RED, SHEET_ROWS, Book, Sheet, put
 from workbook_templates.errors import FileError
 from workbook_templates.headings import RESULT_HEADINGS, WORKINGS
 from workbook_templates.template import formulas
 from workbook_templates.template.contents import AddIn, Grid, SkuRows
 
-TYPED = ("sku", *SKU_INPUTS, *CURRENT_LEVELS)
+TYPED = ("sku", *ROW_INPUTS)
 RESULTS = ("s1", "s2", "cost", "order_up_to2", "note")
 HEADING_ROW, FIRST_ROW = 2, 3
 
