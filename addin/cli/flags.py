@@ -27,7 +27,7 @@ _READING = ("sheet", "decimal", "encoding", "period", "dates", "last_period", "h
 
 def read_options(options: Namespace) -> ReadOptions:
     columns = {}
-    names = (*LIST_SPELLINGS, "date", "quantity")
+    names = (*LIST_SPELLINGS, "date", "year", "quantity")
     for choice in options.column:
         name, equals, heading = (part.strip() for part in choice.partition("="))
         if not equals or name.lower() not in names:

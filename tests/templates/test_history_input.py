@@ -232,6 +232,11 @@ def test_today_and_the_empty_future_are_left_out(tmp_path):
     assert float(planned(path)[0]["mean"]) == approx(100)
 
 
+def test_the_year_column_can_be_named(tmp_path):
+    path = tall(tmp_path / "h.csv", "FY,Month", [f"{day.year},{day.month}" for day in MONTHS])
+    assert float(planned(path, "--column", "year=FY")[0]["mean"]) == approx(100)
+
+
 def test_a_sharp_fall_gets_a_warning(tmp_path):
     (row,) = planned(wide(tmp_path / "h.csv", MONTHS, [[100] * 8 + [0, 1, 0, 0] * 4], "a"))
     assert row["status"] == "warning" and "fallen sharply" in row["note"]

@@ -70,7 +70,7 @@ def timeline_of(
         # Fortnights or four-week periods: they only need counting.
         numbers, dated, own, wide = (numbers - days[0]) // length + 2, False, None, False
     if wanted and own and own != wanted and not (dated and stated == "day" and (own == "day" or days.size < 4)):
-        raise FileError(f"{file} has demand by {own}, which cannot be regrouped by {wanted}: use --period {own}")
+        raise FileError(f"{file} has demand by {own}, which cannot be regrouped by {wanted}: leave out --period")
     grain = wanted or own
     if not (dated and grain):
         numbers = _unwrapped(numbers) if wide else _unwrapped_by_first_sight(numbers)
